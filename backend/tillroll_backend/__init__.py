@@ -1,0 +1,1 @@
+"""From ESC/POS to paper: transports, status, and delivery that survives faults."""

@@ -1,0 +1,1 @@
+"""The tillroll command, one module a subcommand."""

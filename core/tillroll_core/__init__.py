@@ -1,0 +1,1 @@
+"""What filter, backend and daemon agree on: settings, finishing rules, configuration, state."""

@@ -1,0 +1,1 @@
+"""A virtual printer, as strict and as awkward as the manuals say."""

@@ -1,0 +1,1 @@
+"""From a document to ESC/POS: read, lay out, halftone, encode."""
