@@ -1,0 +1,160 @@
+"""Tell a document's format from its bytes. CUPS's own guess is too often wrong to use."""
+
+import enum
+import os
+import re
+
+from tillroll_filter.printout import Task
+from tillroll_filter.readers import foreign
+from tillroll_filter.text import encodings
+from tillroll_protocol.errors import TillrollError
+
+HEAD_BYTES = 8192
+
+
+class Format(enum.Enum):
+    PDF = "PDF"
+    POSTSCRIPT = "PostScript"
+    IMAGE = "image"
+    RASTER = "raster"
+    TEXT = "text"
+    BANNER = "banner"
+    RAW = "ESC/POS"
+    COMMAND = "command"
+
+
+_IMAGE_MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"II+\0")
+_RASTER_MARKS = (b"RaSt", b"tSaR", b"RaS2", b"2SaR", b"RaS3", b"3SaR", b"UNIRAST\0")
+_BMP_HEADER_BYTES = (12, 40, 52, 56, 64, 108, 124)
+_DOS_EPS = b"\xc5\xd0\xd3\xc6"
+_PJL = b"\x1b%-12345X"
+
+
+def identify(path: str, task: Task) -> Format:
+    """The format, or a TillrollError that says what the file seems to be instead."""
+    if task.settings.raw:
+        return Format.RAW
+    with open(path, "rb") as file:
+        head = file.read(HEAD_BYTES)
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(0, size - 1024))
+        tail = file.read()
+    if marked := _by_mark(head):
+        return marked
+    if _starts_with_command(head):
+        return Format.RAW
+    is_text = not foreign.has_mark(head) and _is_text(head, task.settings.text_encoding)
+    if _is_pnm(head, size, is_text):
+        return Format.IMAGE
+    if _is_pdf_after_junk(head, tail, is_text):
+        return Format.PDF
+    if is_text:
+        return Format.TEXT
+    if not foreign.has_mark(head) and _is_text_and_graphics(head, task):
+        return Format.RAW
+    raise TillrollError(foreign.refusal(head))
+
+
+def _by_mark(head: bytes) -> Format | None:
+    if head.startswith((b"#PDF-BANNER", b"#CUPS-BANNER")):
+        return Format.BANNER
+    if head.startswith(b"#CUPS-COMMAND"):
+        return Format.COMMAND
+    if head.startswith(_PJL):
+        return _inside_pjl(head)
+    start = head.removeprefix(b"\xef\xbb\xbf").lstrip(b"\x04\r\n")
+    if start.startswith(b"%PDF-") and start[8:].lstrip(b" ")[:1] in b"\r\n%":
+        return Format.PDF
+    if start.startswith((b"%!", _DOS_EPS)):
+        return Format.POSTSCRIPT
+    if b"\0" not in head:  # A note can begin "GIF89a" or "BMW" too, but it holds no NUL.
+        return None
+    if head.startswith(_RASTER_MARKS):
+        return Format.RASTER
+    is_bmp = head[:2] == b"BM" and int.from_bytes(head[14:18], "little") in _BMP_HEADER_BYTES
+    return Format.IMAGE if is_bmp or head.startswith(_IMAGE_MARKS) else None
+
+
+def _inside_pjl(head: bytes) -> Format:
+    """Drivers for office printers put job control lines before the document."""
+    document = re.search(rb"(?:\n\x04?|12345X)(%PDF-|%!)", head)
+    if not document:
+        raise TillrollError(foreign.refusal(head))
+    return Format.POSTSCRIPT if document[1] == b"%!" else Format.PDF
+
+
+def _starts_with_command(head: bytes) -> bool:
+    """Only a job that opens with a command is raw: one in the midst of text may be anyone's."""
+    start = head.lstrip(b"\0\r\n")[:3]  # Programs send these first, to wake the printer.
+    followers = {
+        b"\x1b": b"@!$%&*-23=?BEGJLMRSTUVW\\acdeimprtuv{ \x1e",
+        b"\x1d": b"!$(*/8BHILPVW\\abfhkrvw",
+        b"\x1c": b"!&(-.CSWpqv",
+        b"\x10": b"\x04\x05\x14",
+    }.get(start[:1], b"")
+    if len(start) < 2 or start[1] not in followers or foreign.has_mark(head):
+        return False
+    # One file of noise in some hundreds starts like a command. It does not go on like one.
+    return start.startswith(b"\x1b@") or not _is_noise(head)
+
+
+def _is_noise(head: bytes) -> bool:
+    if len(head) < 64 or re.search(rb"\x1b@|\x1dv0|\x1d[(8]L|\x1b\*[\0\1 !]|\x1cq", head[:256]):
+        return False
+    return not _is_text(head, "Auto")
+
+
+def _is_text(head: bytes, named_encoding: str) -> bool:
+    """Text may hold printer commands and a few stray control bytes. Binary is a tenth controls."""
+    codec = encodings.unicode_form(head) or named_encoding
+    if codec.replace("_", "-").lower().startswith(("utf-16", "utf-32")):
+        text = head.decode(codec, "replace")
+        return text.count("\ufffd") + text.count("\0") <= 2 + len(text) // 100
+    padded = head.rstrip(b"\0")  # Programs that write whole buffers pad with NULs.
+    if not padded:
+        return len(head) < 16
+    strays = len(padded) - len(padded.translate(None, _STRAYS))
+    if strays > 2:
+        bare = re.sub(rb"(?s)[\x10\x1b-\x1d][\x04\x05\x14 -~](?:.{0,2}[\0-\x1f])?", b"", padded)
+        strays = len(bare) - len(bare.translate(None, _STRAYS))
+    return strays <= 2 + len(padded) // 25 if _is_utf8(padded) else strays <= 2 + len(padded) // 100
+
+
+_STRAYS = bytes((*range(0x09), *range(0x0E, 0x20)))
+
+
+def _is_utf8(head: bytes) -> bool:
+    return head.decode("utf-8", "replace").count("\ufffd") <= 1  # The head may end mid-character.
+
+
+def _is_pnm(head: bytes, size: int, is_text: bool) -> bool:
+    """An order for table "P1 2 3" is text: the pixels must be there too."""
+    if head[:1] != b"P" or head[1:2] not in b"123456":
+        return False
+    number = rb"(?:\s|#[^\r\n]*[\r\n])+(\d{1,9})"
+    bilevel = head[1:2] in b"14"
+    header = re.match(rb"P(\d)" + number * (2 if bilevel else 3) + rb"\s", head)
+    if not header:
+        return False
+    kind, width, height, maximum = (*map(int, header.groups()), 1)[:4]
+    samples = width * height * (3 if kind in (3, 6) else 1)
+    body_bytes = size - header.end()
+    if kind <= 3:
+        pixels = re.sub(rb"#[^\r\n]*|\s", b"", head[header.end() :])
+        return pixels.isdigit() and not (bilevel and pixels.strip(b"01")) and body_bytes >= samples
+    needed = (width + 7) // 8 * height if bilevel else samples * (2 if maximum > 255 else 1)
+    return not is_text or body_bytes == needed or not _is_utf8(head)
+
+
+def _is_pdf_after_junk(head: bytes, tail: bytes, is_text: bool) -> bool:
+    """Web scripts leak warnings and headers before a PDF. Text that mentions one has no body."""
+    if b"%PDF-" not in head or foreign.has_mark(head):
+        return False
+    has_body = re.search(rb"(?s)%PDF-\d\.\d.*?\d+\s+\d+\s+obj", head)
+    return bool(has_body) and (not is_text or b"startxref" in tail)
+
+
+def _is_text_and_graphics(head: bytes, task: Task) -> bool:
+    """Whether this is ESC/POS that opens with text, and is binary because of a logo."""
+    graphics = re.search(rb"\x1dv0[\0-\x03]|\x1d\(L..0p|\x1d8L....0p|\x1b\*[\0\1 !]", head, re.S)
+    return bool(graphics and _is_text(head[: graphics.start()], task.settings.text_encoding))

@@ -1,0 +1,72 @@
+"""Turn the bytes of a text file into characters."""
+
+import codecs
+import re
+from collections.abc import Callable
+
+from tillroll_core.settings import Settings
+from tillroll_protocol.errors import TillrollError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),  # Before UTF-16's, with which it starts.
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (b"\x84\x31\x95\x33", "gb18030"),
+)
+_NAME_IT = "Name its encoding, as in `-o TextEncoding=cp1251` or `gb18030`, or save it as UTF-8."
+
+
+def unicode_form(data: bytes) -> str | None:
+    """The encoding that the file marks itself with: by a byte-order mark, or by UTF-16's NULs."""
+    for mark, codec in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return codec
+    head = data[:4096].rstrip(b"\0") + b"\0"
+    even, odd = head[0:-1:2].count(0), head[1::2].count(0)
+    if len(head) < 6 or max(even, odd) < max(3, len(head) // 16) or min(even, odd) * 8 > even + odd:
+        return None
+    codec = "utf-16-le" if odd > even else "utf-16-be"
+    # A table of 16-bit numbers has such NULs too, but not spaces and letters between them.
+    text = data[: len(head) // 2 * 2].decode(codec, "replace")
+    plain = sum(" " <= character <= "~" or character in "\t\r\n" for character in text)
+    return codec if plain >= max(even, odd) * 0.9 else None
+
+
+def decode(data: bytes, settings: Settings, warn: Callable[[str], None]) -> str:
+    """The text. A guess or a loss is always warned of."""
+    codec = unicode_form(data)
+    if codec is None and settings.text_encoding != "Auto":
+        # The queue's default is for its old program. Others go on sending UTF-8 to the same queue.
+        is_binding = "text_encoding" in settings.explicit or data.isascii()
+        codec = settings.text_encoding if is_binding or not _is_utf8(data) else "utf-8"
+    try:
+        return data.decode(codec or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(codec or "utf-8", "replace").count("\n") + 1
+        fault = f"Line {line} is not {(codec or 'utf-8').upper()} (byte {data[error.start]:02X})"
+    if codec or _is_damaged_utf8(data):
+        warn(f"{fault}, so some characters are missing. {_NAME_IT}")
+        return data.decode(codec or "utf-8", "replace")
+    # Western text has an accent here and there. Whole words of such bytes are another script,
+    # and a wrong guess would leave nothing readable.
+    if re.search(rb"[\x80-\xff]{3}", data):
+        raise TillrollError(f"{fault}. {_NAME_IT}")
+    warn(f"{fault}, so the file was read as Windows-1252. {_NAME_IT}")
+    return data.decode("cp1252", "replace")
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Programs that cut names to a column by bytes leave half a character now and then."""
+    text = data.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return text.count("\ufffd") * 4 <= beyond_ascii
