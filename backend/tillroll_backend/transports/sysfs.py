@@ -1,0 +1,69 @@
+"""What the kernel already knows about USB devices. Reading it needs no rights and touches none."""
+
+import os
+from typing import NamedTuple
+
+from tillroll_backend.uri import Usb
+
+ROOT = "/sys"
+
+
+class UsbUnit(NamedTuple):
+    port: str  # "1-2.3"
+    ids: str  # "04b8:0e15"
+    serial: str
+    maker: str
+    product: str
+    interfaces: tuple[str, ...]  # Their folders.
+
+    @property
+    def usblp_node(self) -> str:
+        """Its device node while the kernel's printer driver has it."""
+        names = (name for folder in self.interfaces for name in _names(f"{folder}/usbmisc"))
+        return next((f"/dev/usb/{name}" for name in names if name.startswith("lp")), "")
+
+    def of_interfaces(self, attribute: str) -> list[str]:
+        return [text(f"{folder}/{attribute}") for folder in self.interfaces]
+
+
+def usb_units() -> list[UsbUnit]:
+    folder = f"{ROOT}/bus/usb/devices"
+    names = _names(folder)
+    return [
+        UsbUnit(
+            port,
+            ids=f"{text(f'{folder}/{port}/idVendor')}:{text(f'{folder}/{port}/idProduct')}",
+            serial=text(f"{folder}/{port}/serial"),
+            maker=text(f"{folder}/{port}/manufacturer"),
+            product=text(f"{folder}/{port}/product"),
+            interfaces=tuple(f"{folder}/{name}" for name in names if name.startswith(f"{port}:")),
+        )
+        for port in names
+        if "-" in port and ":" not in port
+    ]
+
+
+def matching(device: Usb) -> list[UsbUnit]:
+    return [
+        unit
+        for unit in usb_units()
+        if unit.ids == device.ids
+        and device.serial in ("", unit.serial)
+        and device.port in ("", unit.port)
+    ]
+
+
+def text(path: str) -> str:
+    """An attribute, or nothing. Devices put padding and worse into their strings."""
+    try:
+        with open(path, encoding="utf-8", errors="replace") as file:
+            return "".join(filter(str.isprintable, file.read())).strip()
+    except OSError:
+        return ""
+
+
+def _names(folder: str) -> list[str]:
+    try:
+        return sorted(os.listdir(folder))
+    except OSError:
+        return []
