@@ -1,0 +1,52 @@
+"""What cupsd tells a filter or a backend: its arguments, its environment and the queue's PPD."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from tillroll_core import models
+from tillroll_core.settings import Settings
+from tillroll_ppd import queue_ppd, syntax
+from tillroll_ppd.reading import settings_from
+from tillroll_protocol.errors import TillrollError
+from tillroll_protocol.profile import Profile
+
+
+class CupsJob(NamedTuple):
+    id: int
+    user: str
+    title: str
+    queue: str
+    profile: Profile | None  # None on a raw queue, or on one with another driver's PPD.
+    settings: Settings
+    attributes: dict[str, str]  # All of argv[5], by lower-case name: "job-uuid", for one.
+    file: str | None  # None: read standard input.
+
+    def settings_for(self, profile: Profile, warn: Callable[[str], None]) -> Settings:
+        """On a queue without our PPD, the job's options as they apply to this model."""
+        return settings_from(profile, self.attributes, warn)._replace(copies=self.settings.copies)
+
+
+def read(argv: Sequence[str], environ: Mapping[str, str], warn: Callable[[str], None]) -> CupsJob:
+    if len(argv) not in (6, 7) or not (argv[1].isdecimal() and argv[4].isdecimal()):
+        name = os.path.basename(argv[0])
+        raise TillrollError(f"Usage: {name} job-id user title copies options [file]")
+    attributes = syntax.parse(argv[5])
+    if attributes.get("document-format") == "application/vnd.cups-raw":
+        attributes["raw"] = "true"
+    ppd = queue_ppd.load(environ.get("PPD", ""))
+    profile = models.load(ppd.model_id) if ppd.model_id else None
+    settings = settings_from(profile, attributes, warn, ppd.defaults) if profile else Settings()
+    if environ.get("CONTENT_TYPE") == "application/vnd.cups-command":
+        # Asking for the status is no sale, whatever the queue does after one.
+        settings = settings._replace(cash_drawer="None", buzzer="None")
+    return CupsJob(
+        id=int(argv[1]),
+        user=argv[2],
+        title=argv[3],
+        queue=environ.get("PRINTER", ""),
+        profile=profile,
+        settings=settings._replace(copies=max(1, int(argv[4]))),
+        attributes=attributes,
+        file=argv[6] if len(argv) == 7 else None,
+    )

@@ -1,0 +1,46 @@
+"""Page sizes: those that a PPD lists, and every way in which a job may name one."""
+
+import re
+
+from tillroll_core.settings import Size
+from tillroll_protocol.profile import MM_PER_INCH, Profile
+
+MM_PER_POINT = MM_PER_INCH / 72
+LONGEST_MM = 5080.0  # PDF's own limit of 14,400 points.
+SHEETS = {"A4": Size(210, 297), "Letter": Size(215.9, 279.4)}
+
+# Chromium offers no custom size, hence so many.
+_ROLL_LENGTHS_MM = (297, 100, 150, 200, 500, 1000, 2000, 3276)
+_FORM_LENGTHS_MM = (127, 139.7, 152.4, 177.8, 203.2, 228.6, 254)
+
+_OTHER_SHEETS = {"a5": Size(148, 210), "a6": Size(105, 148), "legal": Size(215.9, 355.6)}
+_UNITS_MM = {"mm": 1, "cm": 10, "m": 1000, "in": MM_PER_INCH, "ft": 304.8, "pt": MM_PER_POINT}
+_NUMBER = r"(\d+(?:\.\d+)?)"
+
+
+def listed(profile: Profile) -> dict[str, Size]:
+    """By name. The first is the default."""
+    lengths = _FORM_LENGTHS_MM if profile.paper.kinds[0] == "Form" else _ROLL_LENGTHS_MM
+    width = profile.paper.width_mm
+    return {f"{width:g}x{length:g}mm": Size(width, length) for length in lengths} | SHEETS
+
+
+def parse(name: str) -> Size | None:
+    name = name.lower().removesuffix(".fullbleed")
+    sheets = {sheet.lower(): size for sheet, size in SHEETS.items()} | _OTHER_SHEETS
+    if name in sheets:
+        return sheets[name]
+    size = _measured(name)
+    return size if size and 1 <= min(size) <= max(size) <= LONGEST_MM + 1 else None
+
+
+def _measured(name: str) -> Size | None:
+    # 80x297mm, Custom.204x425 (points), iso_a4_210x297mm, and Epson's RP80x297.
+    if match := re.fullmatch(rf"(custom\.|rp|.*_)?{_NUMBER}x{_NUMBER}([a-z]*)", name):
+        prefix, width, length, unit = match.groups()
+        scale = _UNITS_MM.get(unit or ("pt" if prefix == "custom." else "mm"))
+        return Size(float(width) * scale, float(length) * scale) if scale else None
+    # zj-58's X50D8MMY2000MM, where D is the decimal point.
+    if match := re.fullmatch(rf"x{_NUMBER}mmy{_NUMBER}mm", name.replace("d", ".")):
+        return Size(float(match[1]), float(match[2]))
+    return None

@@ -1,0 +1,41 @@
+"""CUPS's way of writing options on one line, as in argv[5] and after `lp -o`."""
+
+from collections.abc import Iterator
+
+
+def parse(line: str) -> dict[str, str]:
+    """A bare `Name` means true and `noName` false. Of a name given twice, the last counts."""
+    options = {}
+    for word in _words(line):
+        name, equals, value = word.partition("=")
+        if not equals:
+            name, value = (name[2:], "false") if name.lower().startswith("no") else (name, "true")
+        options[name.lower()] = value
+    return options
+
+
+def _words(line: str) -> Iterator[str]:
+    """Split at spaces that are not escaped, in quotes, or in a collection's braces."""
+    word, quote, depth = "", "", 0
+    characters = iter(line)
+    for character in characters:
+        if character == "\\":
+            word += next(characters, "")
+        elif character == quote:
+            quote = ""
+        elif quote:
+            word += character
+        elif character in "'\"":
+            quote = character
+        elif character in " \t\n" and not depth:
+            if word:
+                yield word
+            word = ""
+        else:
+            if character == "{" and (depth or word.partition("=")[2][-1:] in ("", ",")):
+                depth += 1
+            elif character == "}" and depth:
+                depth -= 1
+            word += character
+    if word:
+        yield word
