@@ -14,7 +14,7 @@ class Limits(NamedTuple):
     paper_mm: int = 30_000  # A job's length, copies included.
     pages: int = 2_000
     pixels: int = 150_000_000  # In one image.
-    seconds: int = 120  # Spent rendering; waiting for the printer does not count.
+    seconds: int = 60  # Spent rendering; waiting for the printer does not count.
     memory_mb: int = 2_048
 
 

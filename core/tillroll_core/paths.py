@@ -31,6 +31,18 @@ def profile_folder() -> str:
     return os.path.join(config_folder(), "profiles")
 
 
+def daemon_socket() -> str:
+    return os.path.join(run_folder(), "daemon.sock")
+
+
+def daemon_lock() -> str:
+    return os.path.join(run_folder(), "daemon.lock")
+
+
+def renderer_socket() -> str:
+    return os.path.join(run_folder(), "renderer.sock")
+
+
 def make_folder(path: str) -> str:
     """Create a folder that CUPS's user can enter, whatever the umask: CUPS's own is 077."""
     if not os.path.isdir(path):

@@ -1,0 +1,71 @@
+"""CutMedia=WhenIdle: a backend leaves the cut owing, and the daemon makes it later.
+
+The debt is a file, so that it outlives a daemon that is killed.
+"""
+
+import contextlib
+import fcntl
+import os
+
+from tillroll_core import paths
+from tillroll_core.settings import Settings
+
+
+def defer(queue: str, settings: Settings) -> bool:
+    """Leave the cut to the daemon. False: there is none, and the caller must cut now."""
+    if not _daemon_holds_its_lock():
+        return False
+    try:
+        paths.make_folder(_folder())
+        draft = os.path.join(_folder(), f"#{os.getpid()}")  # No queue's name has a "#".
+        with open(draft, "w") as file:
+            file.write(f"{settings.cut_type} {settings.feed_after_mm}")
+        os.replace(draft, _path(queue))
+    except OSError:
+        return False
+    return True
+
+
+def owing() -> set[str]:
+    """The queues, in lower case, that are owed a cut."""
+    try:
+        return {name for name in os.listdir(_folder()) if not name.startswith("#")}
+    except FileNotFoundError:
+        return set()
+
+
+def owed(queue: str, defaults: Settings) -> Settings | None:
+    """The settings with which to make the cut that is owed, if one is."""
+    try:
+        with open(_path(queue)) as file:
+            kind, feed_mm = file.read().split()
+    except FileNotFoundError:
+        return None
+    return defaults._replace(
+        cut_media="EndOfJob",
+        cut_type="Full" if kind == "Full" else "Partial",
+        feed_after_mm=float(feed_mm),
+    )
+
+
+def settle(queue: str) -> None:
+    """The paper has been cut, by whomever."""
+    with contextlib.suppress(OSError):
+        os.unlink(_path(queue))
+
+
+def _folder() -> str:
+    return os.path.join(paths.run_folder(), "cuts-owed")
+
+
+def _path(queue: str) -> str:
+    return os.path.join(_folder(), queue.lower())
+
+
+def _daemon_holds_its_lock() -> bool:
+    try:
+        with open(paths.daemon_lock()) as lock:
+            fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
