@@ -1,0 +1,66 @@
+"""The filter as cupsd runs it."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import NoReturn
+
+from tillroll_core import config
+from tillroll_filter.outputs import Framed, Place, Plain
+from tillroll_filter.printout import Task
+from tillroll_filter.runner import Runner
+from tillroll_ppd import job as cups_job
+from tillroll_ppd.cupslog import say
+from tillroll_protocol.errors import TillrollError
+
+
+def main(
+    argv: Sequence[str],
+    environ: Mapping[str, str] = os.environ,
+    exit_with: Callable[[int], NoReturn] = os._exit,
+    cancel_fds: Sequence[int] = (),
+) -> NoReturn:
+    framed = environ.get("DEVICE_URI", "").startswith("escpos:")
+
+    def leave(failure: str | None) -> NoReturn:
+        if failure:
+            say("ERROR", failure)
+        exit_with(0 if failure is None else 1)
+
+    try:
+        job = cups_job.read(argv, environ, _warn)
+        if job.profile is None:
+            raise TillrollError("This queue's PPD is not tillroll's. Set one with `lpadmin -m`.")
+        limits = config.load().limits
+        path = job.file or _spool_stdin()
+    except (TillrollError, OSError) as error:
+        if framed:
+            os.write(1, Framed(Place()).begin() + Framed(Place()).give_up(str(error)))
+        leave(str(error))
+
+    task = Task(job.profile, job.settings, limits, _warn, job.queue, job.title, job.user, job.id)
+    place = _place(path)
+    if framed:  # Our backend counts the pages, as the printer confirms them.
+        runner = Runner(task, Framed(place), leave)
+    else:
+        runner = Runner(task, Plain(task, place), leave, lambda: say("PAGE", "1 1"))
+    runner.run(path, cancel_fds)
+
+
+def _spool_stdin() -> str:
+    from tillroll_filter.spool import keep
+
+    with open(0, "rb", closefd=False) as stdin:
+        return keep(stdin)
+
+
+def _warn(message: str) -> None:
+    say("WARNING", message)
+
+
+def _place(path: str) -> Place:
+    """cupsd spools a job's documents as d00012-001, d00012-002 and so on."""
+    stem, _, number = path.rpartition("-")
+    name = os.path.basename(stem)
+    if not (name.startswith("d") and name[1:].isdecimal() and number.isdecimal()):
+        return Place()
+    return Place(first=int(number) == 1, last=not os.path.exists(f"{stem}-{int(number) + 1:03}"))

@@ -1,0 +1,101 @@
+"""Run one document as a process's whole work, under the limits on time and memory.
+
+Python cannot interrupt pdfium, so a second thread watches the clock and the signals, and ends the
+process itself. Writes are locked against it, which keeps the stream on a command boundary.
+"""
+
+import os
+import resource
+import select
+import signal
+import time
+from _thread import allocate_lock, start_new_thread
+from collections.abc import Callable, Sequence
+from typing import NoReturn
+
+from tillroll_filter import job
+from tillroll_filter.outputs import Output
+from tillroll_filter.printout import LimitError, Task
+from tillroll_protocol.errors import TillrollError
+from tillroll_protocol.frames import Kind
+
+_STDOUT = 1
+_CLOCK_CHECK_SECONDS = 0.25
+
+
+class Runner:
+    def __init__(
+        self,
+        task: Task,
+        output: Output,
+        leave: Callable[[str | None], NoReturn],
+        page_done: Callable[[], None] = lambda: None,
+    ) -> None:
+        """`leave` ends the process, from either thread, with the reason if the job failed."""
+        self._task, self._output, self._leave, self._page_done = task, output, leave, page_done
+        self._writing = allocate_lock()
+
+    def run(self, path: str, cancel_fds: Sequence[int] = ()) -> NoReturn:
+        """Write to standard output. A signal cancels, and so does input on `cancel_fds`."""
+        limit_memory(self._task.limits.memory_mb)
+        start_new_thread(self._watch, ([_signal_fd(), *cancel_fds], time.process_time()))
+        try:
+            with self._writing:
+                _write(self._output.begin())
+            for frame in job.frames(path, self._task):
+                with self._writing:
+                    _write(self._output.frame(frame))
+                if frame.kind is Kind.PAGE_END:
+                    self._page_done()
+            self._writing.acquire()
+            _write(self._output.end())
+        except BrokenPipeError:
+            self._leave("")  # The backend has gone, and has said why.
+        except Exception as error:
+            self._give_up(self._explain(error))
+        self._leave(None)
+
+    def _explain(self, error: Exception) -> str:
+        if isinstance(error, MemoryError):
+            error = LimitError("The document needs more memory", "memory_mb", self._task.limits)
+        if isinstance(error, TillrollError):
+            return str(error)
+        if isinstance(error, OSError):
+            return f"Cannot print the document: {error}."
+        return f"tillroll failed on this document, which is a bug: {error!r}."
+
+    def _watch(self, cancel_fds: list[int], started: float) -> None:
+        limits = self._task.limits
+        # Processor time, so that waiting for a printer that is out of paper does not count.
+        while time.process_time() - started < limits.seconds:
+            if select.select(cancel_fds, [], [], _CLOCK_CHECK_SECONDS)[0]:
+                self._give_up("")
+        self._give_up(str(LimitError("The document takes too long to draw", "seconds", limits)))
+
+    def _give_up(self, why: str) -> NoReturn:
+        self._writing.acquire()
+        try:
+            _write(self._output.give_up(why or "The job was stopped."))
+        finally:
+            self._leave(why)
+
+
+def limit_memory(megabytes: int) -> None:
+    _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
+    wanted = megabytes << 20
+    if ceiling == resource.RLIM_INFINITY or wanted < ceiling:
+        resource.setrlimit(resource.RLIMIT_DATA, (wanted, ceiling))
+
+
+def _signal_fd() -> int:
+    readable, writable = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+    signal.set_wakeup_fd(writable)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: None)
+    return readable
+
+
+def _write(data: bytes) -> None:
+    rest = memoryview(data)
+    while rest:
+        rest = rest[os.write(_STDOUT, rest) :]
