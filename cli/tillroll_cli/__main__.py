@@ -1,0 +1,3 @@
+from tillroll_cli.app import main
+
+main()

@@ -1,0 +1,33 @@
+import subprocess
+import sys
+from typing import Annotated
+
+import typer
+from tillroll_emulator.preview import picture, print_stream
+
+from tillroll_cli.document import File, Model, Options, seekable
+from tillroll_cli.terminal import warn
+from tillroll_core import models
+
+
+def run(
+    file: File,
+    model: Model,
+    png: Annotated[str, typer.Option("--png", metavar="OUT", help="Where to write the picture.")],
+    options: Options = None,
+) -> None:
+    """Show the paper as a picture, for a document or a raw ESC/POS capture.
+
+    Example: tillroll preview receipt.pdf --model generic-80 --png receipt.png
+    """
+    profile = models.load(model)
+    # A process of its own, because the filter's limits work by ending the process.
+    convert = [sys.executable, "-P", "-m", "tillroll_cli", "convert", f"--model={model}"]
+    convert += [f"--option={option}" for option in options or ()]
+    converted = subprocess.run([*convert, "--", seekable(file)], stdout=subprocess.PIPE)
+    if converted.returncode:
+        raise typer.Exit(1)
+    printer = print_stream(profile, converted.stdout)
+    for complaint in dict.fromkeys(map(str, printer.complaints)):
+        warn(complaint)
+    picture(printer).save(png, "PNG")

@@ -1,0 +1,92 @@
+"""Put the filter, the backend and the PPDs into CUPS's folders, and take them out again."""
+
+import contextlib
+import glob
+import os
+import tempfile
+
+from tillroll_cli import launchers
+from tillroll_core import models, paths
+from tillroll_ppd import generate
+from tillroll_protocol.errors import TillrollError
+from tillroll_protocol.profile import Profile
+
+_SERVERBINS = ("/usr/lib/cups", "/usr/libexec/cups", "/usr/lib64/cups")
+_DATADIR = "/usr/share/cups"
+_PPD_FOLDER = "tillroll"
+
+
+def system_serverbin() -> str:
+    for folder in _SERVERBINS:
+        if os.path.isdir(os.path.join(folder, "daemon")):
+            return folder
+    raise TillrollError("CUPS is not installed. Install it, or give --serverbin and --datadir.")
+
+
+def system_datadir() -> str:
+    return _DATADIR
+
+
+def filter_path(serverbin: str) -> str:
+    return os.path.join(serverbin, "filter", generate.FILTER)
+
+
+def backend_path(serverbin: str) -> str:
+    return os.path.join(serverbin, "backend", "escpos")
+
+
+def ppd_name(model_id: str) -> str:
+    """What `lpadmin -m` takes."""
+    return f"{_PPD_FOLDER}/{model_id}.ppd"
+
+
+def install_programs(serverbin: str, runtime: launchers.Runtime) -> None:
+    write(filter_path(serverbin), launchers.filter_program(runtime), 0o755)
+    # 0700 has cupsd run it as root: its own user may not open serial ports or detach usblp.
+    write(backend_path(serverbin), launchers.backend_program(runtime), 0o700)
+
+
+def install_ppds(datadir: str) -> int:
+    current = {install_ppd(datadir, profile) for profile in models.load_all()}
+    for path in set(_installed_ppds(datadir)) - current:
+        os.unlink(path)
+    return len(current)
+
+
+def install_ppd(datadir: str, profile: Profile) -> str:
+    path = os.path.join(datadir, "model", ppd_name(profile.id))
+    write(path, generate.ppd(profile), 0o644)
+    return path
+
+
+def remove_programs(serverbin: str) -> None:
+    for path in (filter_path(serverbin), backend_path(serverbin)):
+        with contextlib.suppress(FileNotFoundError):
+            with open(path, "rb") as file:
+                ours = launchers.MARK.encode() in file.read(4096)
+            if ours:
+                os.unlink(path)
+
+
+def remove_ppds(datadir: str) -> None:
+    for path in _installed_ppds(datadir):
+        os.unlink(path)
+    with contextlib.suppress(OSError):
+        os.rmdir(os.path.join(datadir, "model", _PPD_FOLDER))
+
+
+def _installed_ppds(datadir: str) -> list[str]:
+    return glob.glob(os.path.join(glob.escape(datadir), "model", ppd_name("*")))
+
+
+def write(path: str, text: str, mode: int) -> None:
+    """Replace the file in one step, since a job may be starting."""
+    try:
+        folder = paths.make_folder(os.path.dirname(path))
+        descriptor, draft = tempfile.mkstemp(dir=folder, prefix=".")
+    except PermissionError:
+        raise TillrollError(f"No permission to write {path}. Run this with sudo.") from None
+    with open(descriptor, "wb") as file:
+        file.write(text.encode())
+        os.fchmod(descriptor, mode)
+    os.replace(draft, path)

@@ -1,0 +1,73 @@
+"""Ask CUPS about queues through its own commands, so that pycups need not be installed."""
+
+import http.client
+import os
+import socket
+import subprocess
+from urllib.parse import quote
+
+from tillroll_protocol.errors import TillrollError
+from tillroll_spooler.queue import Queue, from_cups
+
+
+def run_cups(*command: str) -> str:
+    """Run lpstat, lpadmin or the like, in English, and return what it wrote."""
+    path = f"{os.environ.get('PATH', os.defpath)}:/usr/sbin"
+    environment = os.environ | {"LC_ALL": "C.UTF-8", "LANGUAGE": "en", "PATH": path}
+    try:
+        done = subprocess.run(
+            command, env=environment, capture_output=True, encoding="utf-8", errors="replace"
+        )
+    except FileNotFoundError:
+        raise TillrollError(f"{command[0]} is missing. Install CUPS's client programs.") from None
+    if done.returncode:
+        raise TillrollError(done.stderr.strip() or f"{command[0]} failed.")
+    return done.stdout
+
+
+def device_uris() -> dict[str, str]:
+    """Of every queue, ours or not, by name."""
+    try:
+        listing = run_cups("lpstat", "-v")
+    except TillrollError as error:
+        if "No destinations" in str(error):
+            return {}
+        raise TillrollError(f"Cannot ask CUPS for its queues. Is it running? {error}") from None
+    lines = (line.removeprefix("device for ").partition(": ") for line in listing.splitlines())
+    return {name: uri for name, _, uri in lines if "/" not in name}  # a/b is a user's instance.
+
+
+def find(name: str) -> Queue:
+    uris = device_uris()
+    actual = next((other for other in uris if other.lower() == name.lower()), None)
+    if actual is None:
+        known = f"The queues are: {', '.join(uris)}." if uris else "`tillroll add` makes one."
+        raise TillrollError(f"There is no queue {name}. {known}")
+    queue = from_cups(actual, uris[actual], ppd_of(actual))
+    if queue is None:
+        raise TillrollError(
+            f"{actual} is not a tillroll queue. `tillroll add {actual}` makes it one."
+        )
+    return queue
+
+
+def ppd_of(name: str) -> bytes:
+    """Empty for a raw queue."""
+    server = run_cups("lpstat", "-H").strip()
+    connection = http.client.HTTPConnection(
+        "localhost" if server[:1] == "/" else server, timeout=30
+    )
+    try:
+        if server.startswith("/"):
+            connection.sock = socket.socket(socket.AF_UNIX)
+            connection.sock.settimeout(connection.timeout)
+            connection.sock.connect(server)
+        connection.request("GET", f"/printers/{quote(name)}.ppd")
+        response = connection.getresponse()
+        if response.status not in (http.HTTPStatus.OK, http.HTTPStatus.NOT_FOUND):
+            raise http.client.HTTPException(response.reason)
+        return response.read() if response.status == http.HTTPStatus.OK else b""
+    except (OSError, http.client.HTTPException) as error:
+        raise TillrollError(f"Cannot get the PPD of {name} from CUPS: {error}.") from None
+    finally:
+        connection.close()

@@ -1,0 +1,34 @@
+"""A CUPS queue, as the daemon and the command line need to know it."""
+
+from typing import NamedTuple
+
+from tillroll_backend.uri import parse
+from tillroll_core import models
+from tillroll_core.settings import Settings
+from tillroll_ppd import queue_ppd
+from tillroll_ppd.reading import settings_from
+from tillroll_protocol.profile import Profile
+
+SCHEME = "escpos:"
+
+
+class Queue(NamedTuple):
+    name: str
+    uri: str
+    profile: Profile
+    settings: Settings  # The defaults.
+
+    @property
+    def has_our_backend(self) -> bool:
+        return self.uri.startswith(SCHEME)
+
+
+def from_cups(name: str, uri: str, ppd: bytes) -> Queue | None:
+    """None if it uses neither our PPD nor our backend. A raw queue's `ppd` is empty."""
+    model_id, defaults = queue_ppd.parse(ppd)
+    if model_id is None:
+        if not uri.startswith(SCHEME):
+            return None
+        model_id, defaults = parse(uri).model or "generic-80", {}
+    profile = models.load(model_id)
+    return Queue(name, uri, profile, settings_from(profile, {}, lambda _: None, defaults))
