@@ -54,6 +54,7 @@ class Transport(ABC):
     # True: XON and XOFF are acted on here and never read. The printer may obey ours in turn, and
     # image data can hold an XOFF, so send XON before a question.
     xonxoff = False
+    bytes_per_second = float("inf")  # The line's speed, where that is known and slow.
 
     @abstractmethod
     def wait(self, seconds: float, *, writing: bool = False, others: Sequence[int] = ()) -> Ready:
@@ -77,7 +78,7 @@ class Transport(ABC):
 
     @abstractmethod
     def queued(self) -> int:
-        """How many of the bytes taken by `write` have not yet reached the printer."""
+        """How many of the bytes taken by `write` may not yet have reached the printer."""
 
     @abstractmethod
     def close(self, seconds: float = CLOSE_SECONDS, others: Sequence[int] = ()) -> bool:
@@ -92,6 +93,12 @@ class Transport(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def lost(name: str, why: str) -> LinkLostError:
+    return LinkLostError(
+        f"Lost the link to the printer at {name}: {why.lower()}. Check its power and its cable."
+    )
 
 
 def poll(wanted: Mapping[int, int], others: Sequence[int], seconds: float) -> dict[int, int]:

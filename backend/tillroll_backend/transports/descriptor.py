@@ -8,7 +8,14 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from time import monotonic
 
-from tillroll_backend.transports.base import CLOSE_SECONDS, LinkLostError, Ready, Transport, poll
+from tillroll_backend.transports.base import (
+    CLOSE_SECONDS,
+    LinkLostError,
+    Ready,
+    Transport,
+    lost,
+    poll,
+)
 
 REST_SECONDS = 0.01  # Between looks at what no descriptor announces.
 OUTPUT_QUEUE = 0x5411  # TIOCOUTQ, which sockets know as SIOCOUTQ.
@@ -40,6 +47,9 @@ class DescriptorTransport(Transport):
         """A read gave no bytes and no error, which on most links is the end."""
         raise self._lost("it hung up")
 
+    def _abandon(self) -> None:
+        """Give up on what is still queued, if it would hold up the closing."""
+
     def _release(self) -> None:
         os.close(self._descriptor)
 
@@ -68,16 +78,13 @@ class DescriptorTransport(Transport):
         if room <= 0 or not data:
             return 0
         try:
-            count = self._send(data[:room])
+            count = os.write(self._descriptor, data[:room])
         except BlockingIOError:
             count = 0
         except OSError as error:
             raise self._lost(error.strerror) from None
         self._write_after = 0.0 if count else monotonic() + REST_SECONDS
         return count
-
-    def _send(self, data: bytes | memoryview) -> int:
-        return os.write(self._descriptor, data)
 
     def read(self) -> bytes:
         if not self.two_way:
@@ -106,6 +113,7 @@ class DescriptorTransport(Transport):
     def _drain(self, deadline: float, others: Sequence[int]) -> bool:
         while self.queued():
             if monotonic() >= deadline or self.wait(REST_SECONDS, others=others).others:
+                self._abandon()
                 return False
             self.read()
         return True
@@ -118,7 +126,27 @@ class DescriptorTransport(Transport):
             raise self._lost(error.strerror) from None
 
     def _lost(self, why: str | None) -> LinkLostError:
-        return LinkLostError(
-            f"Lost the link to the printer at {self._name}: {(why or 'it failed').lower()}. "
-            "Check its power and its cable."
-        )
+        return lost(self._name, why or "it failed")
+
+
+class ParcelTransport(DescriptorTransport):
+    """For drivers that only say whether they still hold anything. They get one parcel at a time."""
+
+    def __init__(self, descriptor: int, name: str, parcel_bytes: int) -> None:
+        super().__init__(descriptor, name)
+        self._parcel_bytes = parcel_bytes
+        self._last_count = 0
+
+    @abstractmethod
+    def _sending(self) -> bool: ...
+
+    def write(self, data: bytes | memoryview) -> int:
+        count = super().write(data)
+        self._last_count = count or self._last_count
+        return count
+
+    def queued(self) -> int:
+        return self._last_count if self._sending() else 0
+
+    def _room(self) -> int:
+        return 0 if self._sending() else self._parcel_bytes

@@ -1,4 +1,4 @@
-"""What TCP and Bluetooth share: connecting in bounded time, and sending without SIGPIPE."""
+"""Connect a TCP or Bluetooth socket in bounded time."""
 
 import _socket
 import errno
@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from tillroll_backend.transports.base import WokenError, poll
-from tillroll_backend.transports.descriptor import DescriptorTransport
 
 
 def dial(
@@ -31,15 +30,3 @@ def dial(
     except BaseException:
         link.close()
         raise
-
-
-class SocketTransport(DescriptorTransport):
-    def __init__(self, link: _socket.socket, name: str) -> None:
-        super().__init__(link.fileno(), name)
-        self._socket = link
-
-    def _send(self, data: bytes | memoryview) -> int:
-        return self._socket.send(data, _socket.MSG_NOSIGNAL)
-
-    def _release(self) -> None:
-        self._socket.close()

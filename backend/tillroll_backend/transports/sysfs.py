@@ -1,4 +1,4 @@
-"""What the kernel already knows about USB devices. Reading it needs no rights and touches none."""
+"""What the kernel already knows about devices. Reading it needs no rights and touches none."""
 
 import os
 from typing import NamedTuple
@@ -14,13 +14,19 @@ class UsbUnit(NamedTuple):
     serial: str
     maker: str
     product: str
+    configuration: int  # The one in use; 0 for none.
     interfaces: tuple[str, ...]  # Their folders.
 
     @property
     def usblp_node(self) -> str:
         """Its device node while the kernel's printer driver has it."""
-        names = (name for folder in self.interfaces for name in _names(f"{folder}/usbmisc"))
+        names = (name for folder in self.interfaces for name in names_in(f"{folder}/usbmisc"))
         return next((f"/dev/usb/{name}" for name in names if name.startswith("lp")), "")
+
+    @property
+    def drivers(self) -> list[str]:
+        """Who has its interfaces. A program that went through libusb shows as "usbfs"."""
+        return [name for folder in self.interfaces if (name := link_name(f"{folder}/driver"))]
 
     def of_interfaces(self, attribute: str) -> list[str]:
         return [text(f"{folder}/{attribute}") for folder in self.interfaces]
@@ -28,7 +34,7 @@ class UsbUnit(NamedTuple):
 
 def usb_units() -> list[UsbUnit]:
     folder = f"{ROOT}/bus/usb/devices"
-    names = _names(folder)
+    names = names_in(folder)
     return [
         UsbUnit(
             port,
@@ -36,6 +42,7 @@ def usb_units() -> list[UsbUnit]:
             serial=text(f"{folder}/{port}/serial"),
             maker=text(f"{folder}/{port}/manufacturer"),
             product=text(f"{folder}/{port}/product"),
+            configuration=int(text(f"{folder}/{port}/bConfigurationValue") or 0),
             interfaces=tuple(f"{folder}/{name}" for name in names if name.startswith(f"{port}:")),
         )
         for port in names
@@ -53,6 +60,16 @@ def matching(device: Usb) -> list[UsbUnit]:
     ]
 
 
+def character_device(major: int, minor: int) -> tuple[str, str]:
+    """Its subsystem and the kernel's name for it, such as ("usbmisc", "lp0")."""
+    folder = f"{ROOT}/dev/char/{major}:{minor}"
+    return link_name(f"{folder}/subsystem"), link_name(folder)
+
+
+def link_name(path: str) -> str:
+    return os.path.basename(os.readlink(path)) if os.path.islink(path) else ""
+
+
 def text(path: str) -> str:
     """An attribute, or nothing. Devices put padding and worse into their strings."""
     try:
@@ -62,7 +79,7 @@ def text(path: str) -> str:
         return ""
 
 
-def _names(folder: str) -> list[str]:
+def names_in(folder: str) -> list[str]:
     try:
         return sorted(os.listdir(folder))
     except OSError:

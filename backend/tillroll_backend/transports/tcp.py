@@ -8,8 +8,8 @@ from time import monotonic
 
 from tillroll_backend.transports import hosts
 from tillroll_backend.transports.base import AbsentError, LinkLostError
-from tillroll_backend.transports.descriptor import OUTPUT_QUEUE
-from tillroll_backend.transports.sockets import SocketTransport, dial
+from tillroll_backend.transports.descriptor import OUTPUT_QUEUE, DescriptorTransport
+from tillroll_backend.transports.sockets import dial
 from tillroll_backend.uri import Tcp
 
 UNSENT_BYTES = 4096  # Left alone, the kernel would take megabytes.
@@ -45,9 +45,10 @@ def connect(device: Tcp, seconds: float, others: Sequence[int]) -> "TcpTransport
     )
 
 
-class TcpTransport(SocketTransport):
+class TcpTransport(DescriptorTransport):
     def __init__(self, link: _socket.socket, name: str) -> None:
-        super().__init__(link, name)
+        super().__init__(link.fileno(), name)
+        self._socket = link
         link.setsockopt(_socket.SOL_SOCKET, _socket.SO_KEEPALIVE, 1)
         for option, value in (
             (_socket.TCP_NODELAY, 1),  # A question must not wait for an acknowledgement.
@@ -101,6 +102,9 @@ class TcpTransport(SocketTransport):
         except (OSError, LinkLostError):
             return False
         return self._all_acknowledged()
+
+    def _release(self) -> None:
+        self._socket.close()
 
     def _all_acknowledged(self) -> bool:
         return self.queued() <= 1  # Our FIN counts as a byte.
