@@ -11,6 +11,8 @@ GraphicsMode = Literal["Raster", "Column", "Stored"]  # GS v 0, ESC *, GS ( L
 
 
 class Head(NamedTuple):
+    # An impact head prints 8 rows a pass and cannot strike two neighbouring half dots of a row.
+    # ESC * 1 addresses each half dot, ESC * 0 the even ones.
     kind: Literal["thermal", "impact"] = "thermal"
     width_dots: int = 384  # On an impact head, half dots.
     dpi_across: float = 203.2
@@ -31,21 +33,35 @@ class Head(NamedTuple):
 
 class Paper(NamedTuple):
     width_mm: float = 58.0
-    # The first is the default.
+    # The first is the default. FF finds the next label and GS FF the next black mark. Nothing
+    # finds the next form, so the encoder counts its way there.
     kinds: tuple[Literal["Roll", "Label", "BlackMark", "Form"], ...] = ("Roll",)
-    feed_unit_mm: float = 0.125  # What ESC J and ESC 3 count in after a reset.
+    form_lengths_mm: tuple[float, ...] = ()  # The forms that it takes. The first is the default.
+    # What ESC J and ESC 3 count in after a reset. GS P, where listed, changes it.
+    feed_unit_mm: float = 0.125
+    # ESC J can be trusted. If not we never send it: one clone ignores it and others overshoot.
+    exact_feed: bool = False
+    # ESC 3 sets the distance from one line's top to the next's, or the white gap between them.
+    spacing: Literal["pitch", "gap"] = "pitch"
     exit_gap_mm: float = 15.0  # From the head to the blade or the tear bar.
 
 
 class Graphics(NamedTuple):
     modes: tuple[GraphicsMode, ...] = ("Raster", "Column")  # The first is what Auto means.
-    band_rows: int = 24  # The tallest band that we send.
+    band_rows: int = 24  # The tallest Raster or Stored band that we send.
     max_rows: int = 2303  # The tallest image that the printer takes.
+    max_bytes: int = 4096  # The dots of the largest image that it takes.
+    # GS L and ESC a move Raster and Stored images, and GS L can be trusted to the dot.
+    margins: bool = False
+    # What follows a GS v 0 whose height is a multiple of this is garbled. 0: no such fault.
+    garbles_after_rows: int = 48
+    swallows_lf: bool = True  # An LF straight after a GS v 0 is lost.
 
 
 class Cutter(NamedTuple):
     kinds: tuple[Literal["Partial", "Full"], ...] = ()  # Empty: a tear bar.
-    feeds: bool = False  # GS V 65 and 66 can be trusted to feed to the blade or bar.
+    # GS V 65 and 66 can be trusted to feed to the blade or bar. If not, they may do nothing at all.
+    feeds: bool = False
 
 
 class Drawer(NamedTuple):
@@ -56,7 +72,30 @@ class Drawer(NamedTuple):
 
 
 class Buzzer(NamedTuple):
+    # "pin 5" is a buzzer wired in place of the second drawer, sounded by ESC p.
     command: Literal["none", "ESC B", "ESC RS", "ESC ( A", "pin 5"] = "none"
+
+
+class Darkness(NamedTuple):
+    """Normal sends nothing, so the printer's own setting stands."""
+
+    # With "none" the halftoner shifts the tone instead. "ESC m" takes a parameter here, while on
+    # other printers it cuts.
+    command: Literal["none", "ESC m", "GS ( K", "ESC 7"] = "none"
+    lighter: tuple[int, ...] = ()  # The command's value for one, two and three steps.
+    darker: tuple[int, ...] = ()
+
+
+class Speed(NamedTuple):
+    levels: tuple[int, ...] = ()  # GS ( K's value for Slow, Medium and Fast. Empty: one speed.
+
+
+class Logo(NamedTuple):
+    """The non-volatile (NV) memory for a logo. One that does not fit is sent as graphics."""
+
+    command: Literal["none", "FS q", "GS ( L"] = "none"  # FS p prints what FS q stores.
+    max_bytes: int = 0  # Of dots.
+    max_rows: int = 2304
 
 
 class Status(NamedTuple):
@@ -64,6 +103,8 @@ class Status(NamedTuple):
     dialect: Literal["none", "epson", "snbc", "tp", "weihuang"] = "epson"
     # A request that is answered only once all before it has printed.
     barrier: Literal["none", "GS ( H", "GS r", "GS I", "ESC v", "FS v"] = "GS r"
+    # How an open cover shows: in its own bit, as paper out, or not at all.
+    cover: Literal["sensor", "paper-out", "none"] = "sensor"
 
 
 class Realtime(NamedTuple):
@@ -84,7 +125,19 @@ class Link(NamedTuple):
 
 
 class Font(NamedTuple):
-    columns: int = 32
+    columns: int = 32  # In the font that we use.
+    used: Literal["A", "B"] = "A"
+    default: Literal["A", "B"] = "A"  # After a reset.
+    # Each cell is its width, spacing included, and its height, in the head's dots.
+    cell_a: tuple[int, ...] = (12, 24)
+    cell_b: tuple[int, ...] = (9, 17)
+    cell_chinese: tuple[int, ...] = (24, 24)
+    # The line spacing after a reset or ESC 2: a pitch or a gap, as paper.spacing says.
+    spacing_mm: float = 3.75
+    # ESC t's number for each Python codec, tried in this order. Empty: ASCII only.
+    code_pages: dict[str, int] = {}  # noqa: RUF012 (never changed)
+    chinese: str = ""  # The Python codec of FS &'s mode. Empty: no such font.
+    starts_chinese: bool = False  # That mode is on after a reset.
 
 
 class Identity(NamedTuple):
@@ -102,12 +155,17 @@ class Profile(NamedTuple):
     sources: tuple[str, ...] = ()  # Where the facts come from.
     assumed: tuple[str, ...] = ()  # Keys, such as "paper.exit_gap_mm", that no source states.
     commands: tuple[str, ...] = ()  # All that it understands, as the parser names them.
+    # The only first parameters that a command takes, where the model takes fewer than Epson's.
+    modes: dict[str, tuple[int, ...]] = {}  # noqa: RUF012 (never changed)
     head: Head = Head()
     paper: Paper = Paper()
     graphics: Graphics = Graphics()
     cutter: Cutter = Cutter()
     drawer: Drawer = Drawer()
     buzzer: Buzzer = Buzzer()
+    darkness: Darkness = Darkness()
+    speed: Speed = Speed()
+    logo: Logo = Logo()
     status: Status = Status()
     realtime: Realtime = Realtime()
     link: Link = Link()
@@ -118,5 +176,8 @@ class Profile(NamedTuple):
     def name(self) -> str:
         return f"{self.make} {self.model}"
 
-    def has(self, command: str) -> bool:
-        return command in self.commands
+    def has(self, command: str, mode: int | None = None) -> bool:
+        """Whether it understands the command, and with `mode` as the first parameter if given."""
+        return command in self.commands and (
+            mode is None or mode in self.modes.get(command, (mode,))
+        )

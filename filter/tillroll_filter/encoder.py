@@ -1,0 +1,90 @@
+"""One receipt, from strips and lines to commands. The cut is not part of it."""
+
+from collections.abc import Iterator
+
+from tillroll_filter.encoders.bands import Bands
+from tillroll_filter.encoders.base import BandEncoder
+from tillroll_filter.encoders.column import Column
+from tillroll_filter.encoders.raster import Raster
+from tillroll_filter.encoders.stored import Stored
+from tillroll_filter.encoders.text import Text
+from tillroll_filter.printout import Line, Strip, Task
+from tillroll_protocol import blank, commands
+from tillroll_protocol.profile import GraphicsMode
+
+_ENCODERS: dict[GraphicsMode, type[BandEncoder]] = {
+    "Raster": Raster,
+    "Column": Column,
+    "Stored": Stored,
+}
+
+
+class Encoder:
+    """Whatever it yields is one or more whole commands."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._profile = profile = task.profile
+        self._mode = blank.graphics_mode(profile, task.settings.graphics)
+        self._graphics = _ENCODERS[self._mode](profile)
+        self._bands = Bands(self._graphics, blank.step_rows(profile, self._mode))
+        self._text = Text(profile)
+        self._in_graphics = False
+        self._rows = 0  # How far the paper has moved.
+
+    def start(self) -> Iterator[bytes]:
+        profile, settings = self._profile, self._task.settings
+        yield (
+            commands.reset(profile)
+            + commands.darkness(profile, settings.darkness)
+            + commands.speed(profile, settings.speed)
+        )
+        if settings.paper_kind == "BlackMark":  # Does nothing if the paper is there already.
+            yield commands.NEXT_MARK
+
+    def add(self, piece: Strip | Line) -> Iterator[bytes]:
+        if isinstance(piece, Strip):
+            self._bands.add(piece.dots)
+            yield from self._send_bands()
+        elif typed := self._text.line(piece.text):
+            yield from self._flush()
+            self._rows += typed.rows
+            yield typed.commands
+        else:
+            yield from self.add(piece.draw())
+
+    def finish(self) -> Iterator[bytes]:
+        settings = self._task.settings
+        # Blank rows that overran a label or a form by a hair would waste the next one.
+        yield from self._flush(keep_blank=settings.paper_kind == "Roll")
+        if settings.paper_kind == "Form":
+            step = commands.step_rows(self._profile)
+            steps = round(settings.page_size.length_mm / self._profile.head.row_mm / step)
+            yield self._feed(-self._rows % (max(steps, 1) * step))
+
+    def _send_bands(self, flush: bool = False) -> Iterator[bytes]:
+        for blank_rows, band in self._bands.take(flush):
+            yield self._enter_graphics() + self._feed(blank_rows)
+            self._rows += len(band)
+            yield from self._graphics.band(band)
+
+    def _flush(self, keep_blank: bool = True) -> Iterator[bytes]:
+        """Send all rows, and leave the printer ready for text or for whatever comes next."""
+        yield from self._send_bands(flush=True)
+        if (blank_rows := self._bands.take_blank()) and keep_blank:
+            yield self._enter_graphics() + self._feed(blank_rows)
+        if self._in_graphics:
+            self._in_graphics = False
+            # ESC 2 also keeps an image's last byte from joining what follows in a live sequence.
+            realtime_on = commands.realtime_on(self._profile)
+            yield self._graphics.leave() + realtime_on + commands.DEFAULT_SPACING
+
+    def _enter_graphics(self) -> bytes:
+        if self._in_graphics:
+            return b""
+        self._in_graphics = True
+        return commands.realtime_off(self._profile) + self._graphics.enter()
+
+    def _feed(self, rows: int) -> bytes:
+        self._rows += rows + -rows % blank.step_rows(self._profile, self._mode)
+        return blank.feed(self._profile, self._mode, rows)

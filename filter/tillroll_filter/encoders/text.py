@@ -1,0 +1,76 @@
+"""Lines in the printer's own font."""
+
+import unicodedata
+from typing import NamedTuple
+
+from tillroll_protocol import commands
+from tillroll_protocol.profile import Profile
+
+
+class Typed(NamedTuple):
+    commands: bytes
+    rows: int  # How far the paper moves.
+
+
+class Text:
+    """Keeps track of the printer's character set, from a reset on."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._profile = profile
+        self._codec: str | None = None
+
+    def line(self, text: str) -> Typed | None:
+        """None if no one character set of the printer's shows it as it should look."""
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ").rstrip(" ")
+        codec = self._codec_for(text) if text.isprintable() else None
+        if codec is None:
+            return None
+        profile, font = self._profile, self._profile.font
+        chinese = codec == font.chinese and not text.isascii()
+        cell = font.cell_chinese if chinese else font.cell_b if font.used == "B" else font.cell_a
+        rows = round(font.spacing_mm / profile.head.row_mm)
+        end = commands.LF
+        if profile.paper.spacing == "gap":
+            rows += cell[1]
+        elif cell[1] > rows and profile.paper.exact_feed:
+            # Say how far, so that the count of steps to the next form stays right.
+            rows = cell[1] + -cell[1] % commands.step_rows(profile)
+            end = commands.feed(commands.feed_units(profile, rows))
+        return Typed(self._select(codec) + text.encode(codec) + end, rows)
+
+    def _codec_for(self, text: str) -> str | None:
+        font = self._profile.font
+        if text.isascii():
+            return self._codec or "ascii"
+        if any(unicodedata.east_asian_width(character) in "WF" for character in text):
+            return font.chinese if font.chinese and self._fits_chinese(text) else None
+        # The printer neither turns a script round nor puts a mark over a letter.
+        if any(unicodedata.bidirectional(c) in ("R", "AL", "NSM") for c in text):
+            return None
+        pages = sorted(font.code_pages, key=lambda codec: codec != self._codec)
+        return next((codec for codec in pages if _encodes(text, codec)), None)
+
+    def _fits_chinese(self, text: str) -> bool:
+        """A byte takes a column. The fonts lack GB18030's four-byte characters."""
+        font = self._profile.font
+        sizes = [len(character.encode(font.chinese, "ignore")) for character in text]
+        return set(sizes) <= {1, 2} and sum(sizes) <= font.columns
+
+    def _select(self, codec: str) -> bytes:
+        profile, font = self._profile, self._profile.font
+        last, self._codec = self._codec, codec
+        if codec == last:
+            return b""
+        selection = commands.select_font(profile) if last is None else b""
+        if codec == font.chinese:
+            return selection + commands.CHINESE_ON
+        if last in (None, font.chinese) and profile.has("FS ."):
+            selection += commands.CHINESE_OFF
+        if codec in font.code_pages:
+            # Page 27's number is ESC, which a line that starts with = would make live.
+            selection += commands.code_page(font.code_pages[codec]) + commands.DEFAULT_SPACING
+        return selection
+
+
+def _encodes(text: str, codec: str) -> bool:
+    return len(text.encode(codec, "ignore")) == len(text)
