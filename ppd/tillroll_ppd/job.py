@@ -32,8 +32,8 @@ def read(argv: Sequence[str], environ: Mapping[str, str], warn: Callable[[str], 
         name = os.path.basename(argv[0])
         raise TillrollError(f"Usage: {name} job-id user title copies options [file]")
     attributes = syntax.parse(argv[5])
-    if attributes.get("document-format") == "application/vnd.cups-raw":
-        attributes["raw"] = "true"
+    if environ.get("CONTENT_TYPE") == "application/vnd.cups-raw":
+        attributes["raw"] = "true"  # lp turns `-o raw` into this type, and drops the option.
     ppd = queue_ppd.load(environ.get("PPD", ""))
     profile = models.load(ppd.model_id) if ppd.model_id else None
     settings = settings_from(profile, attributes, warn, ppd.defaults) if profile else Settings()

@@ -15,8 +15,11 @@ def parse(line: str) -> dict[str, str]:
 
 
 def _words(line: str) -> Iterator[str]:
-    """Split at spaces that are not escaped, in quotes, or in a collection's braces."""
-    word, quote, depth = "", "", 0
+    """Split at spaces that are neither escaped nor in quotes.
+
+    Braces mean nothing here: we read no collection, and cupsd leaves a title's braces unescaped.
+    """
+    word, quote = "", ""
     characters = iter(line)
     for character in characters:
         if character == "\\":
@@ -27,15 +30,11 @@ def _words(line: str) -> Iterator[str]:
             word += character
         elif character in "'\"":
             quote = character
-        elif character in " \t\n" and not depth:
+        elif character in " \t\n":
             if word:
                 yield word
             word = ""
         else:
-            if character == "{" and (depth or word.partition("=")[2][-1:] in ("", ",")):
-                depth += 1
-            elif character == "}" and depth:
-                depth -= 1
             word += character
     if word:
         yield word
