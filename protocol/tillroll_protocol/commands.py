@@ -162,8 +162,7 @@ def select_font(profile: Profile) -> bytes:
     commands = b"\x1b!" + bytes([font.used == "B"]) if profile.has("ESC !") else b""
     if profile.has("ESC R"):  # Chinese models start with a set that prints $ as ¥.
         commands += b"\x1bR\x00"
-    cell = font.cell_b if font.used == "B" else font.cell_a
-    padding = 2 * cell[0] - font.cell_chinese[0]
+    padding = 2 * font.cell[0] - font.cell_chinese[0]
     if font.chinese and profile.has("FS S") and 0 < padding < 16:  # To fill two columns.
         commands += b"\x1cS\x00" + bytes([padding])
     return commands

@@ -51,8 +51,8 @@ class Graphics(NamedTuple):
     band_rows: int = 24  # The tallest Raster or Stored band that we send.
     max_rows: int = 2303  # The tallest image that the printer takes.
     max_bytes: int = 4096  # The dots of the largest image that it takes.
-    # GS L and ESC a move Raster and Stored images, and GS L can be trusted to the dot.
-    margins: bool = False
+    margins: bool = False  # GS L can be trusted to move a Raster or Stored image, to the dot.
+    always_left: bool = False  # GS v 0 is known to ignore margins and alignment.
     # What follows a GS v 0 whose height is a multiple of this is garbled. 0: no such fault.
     garbles_after_rows: int = 48
     swallows_lf: bool = True  # An LF straight after a GS v 0 is lost.
@@ -138,6 +138,10 @@ class Font(NamedTuple):
     code_pages: dict[str, int] = {}  # noqa: RUF012 (never changed)
     chinese: str = ""  # The Python codec of FS &'s mode. Empty: no such font.
     starts_chinese: bool = False  # That mode is on after a reset.
+
+    @property
+    def cell(self) -> tuple[int, ...]:
+        return self.cell_b if self.used == "B" else self.cell_a
 
 
 class Identity(NamedTuple):

@@ -27,7 +27,7 @@ class Text:
             return None
         profile, font = self._profile, self._profile.font
         chinese = codec == font.chinese and not text.isascii()
-        cell = font.cell_chinese if chinese else font.cell_b if font.used == "B" else font.cell_a
+        cell = font.cell_chinese if chinese else font.cell
         rows = round(font.spacing_mm / profile.head.row_mm)
         end = commands.LF
         if profile.paper.spacing == "gap":
