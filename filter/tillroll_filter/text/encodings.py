@@ -69,4 +69,4 @@ def _is_damaged_utf8(data: bytes) -> bool:
     """Programs that cut names to a column by bytes leave half a character now and then."""
     text = data.decode("utf-8", "replace")
     beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    return text.count("\ufffd") * 4 <= beyond_ascii
+    return text.count("\ufffd") * 2 <= beyond_ascii
