@@ -3,8 +3,6 @@
 from tillroll_protocol import commands
 from tillroll_protocol.profile import GraphicsMode, Profile
 
-COLUMN_ROWS = 24  # Of ESC * 33.
-
 
 def graphics_mode(profile: Profile, wanted: str) -> GraphicsMode:
     modes = profile.graphics.modes
@@ -23,13 +21,18 @@ def step_rows(profile: Profile, mode: GraphicsMode) -> int:
     """Blank paper comes in multiples of this."""
     if profile.paper.exact_feed:
         return commands.step_rows(profile)
-    return COLUMN_ROWS if mode == "Column" else 1
+    return column_rows(profile) if mode == "Column" else 1
 
 
-def column_spacing(profile: Profile, rows: int) -> bytes:
+def column_rows(profile: Profile) -> int:
+    """From one ESC * band to the next. The paper may step further than the pins reach."""
+    return max(8, commands.step_rows(profile)) if profile.head.kind == "impact" else 24
+
+
+def column_spacing(profile: Profile) -> bytes:
     """Make LF move the paper by just one ESC * band."""
     gap = profile.paper.spacing == "gap"
-    return commands.spacing(0 if gap else commands.feed_units(profile, rows))
+    return commands.spacing(0 if gap else commands.feed_units(profile, column_rows(profile)))
 
 
 def feed(profile: Profile, mode: GraphicsMode, rows: int) -> bytes:
@@ -40,8 +43,9 @@ def feed(profile: Profile, mode: GraphicsMode, rows: int) -> bytes:
         return commands.feed(commands.feed_units(profile, steps * step))
     if mode == "Column":
         # A line moves the paper by its own height at least, whatever ESC 3 counts in.
-        line = commands.columns(33, bytes(3)) + commands.LF
-        return column_spacing(profile, step) + line * steps if steps else b""
+        impact = profile.head.kind == "impact"
+        white = commands.columns(0, bytes(1)) if impact else commands.columns(33, bytes(3))
+        return column_spacing(profile) + (white + commands.LF) * steps if steps else b""
     images = []
     while rows:
         height = band_rows(profile, rows)

@@ -139,8 +139,8 @@ def _head(profile: Profile) -> Iterator[str]:
         yield 'GS P cannot count in dots above 255 dpi: add lacks = ["GS P"]'
     if not graphics.modes:
         yield "graphics.modes must not be empty"
-    if head.kind == "impact" and (graphics.modes != ("Column",) or not paper.exact_feed):
-        yield 'an impact head needs graphics.modes = ["Column"] and paper.exact_feed = true'
+    if head.kind == "impact" and graphics.modes != ("Column",):
+        yield 'an impact head needs graphics.modes = ["Column"]'
     if graphics.band_rows > graphics.max_rows:
         yield "graphics.band_rows must not be more than graphics.max_rows"
     if 0 < graphics.garbles_after_rows < 3:
@@ -182,5 +182,7 @@ def _parts(profile: Profile) -> Iterator[str]:
         yield "darkness.lighter and darkness.darker must each have three values"
     if len(profile.speed.levels) not in (0, 3):
         yield "speed.levels must have three values or none"
+    if profile.logo.command == "GS ( L" and profile.logo.max_bytes > 65000:
+        yield "logo.max_bytes must be at most 65000 for GS ( L"
     if profile.buzzer.command == "pin 5" and 5 in profile.drawer.pins:
         yield "pin 5 cannot be both the buzzer and a drawer"

@@ -15,12 +15,10 @@ class Column(BandEncoder):
     def __init__(self, profile: Profile) -> None:
         super().__init__(profile)
         self._impact = profile.head.kind == "impact"
-        self.most_rows = (
-            max(_PINS, commands.step_rows(profile)) if self._impact else blank.COLUMN_ROWS
-        )
+        self.most_rows = blank.column_rows(profile)
 
     def enter(self) -> bytes:
-        return blank.column_spacing(self.profile, self.most_rows)
+        return blank.column_spacing(self.profile)
 
     def band(self, rows: list[bytes]) -> Iterator[bytes]:
         yield (self._strikes(rows) if self._impact else self._burns(rows)) + commands.LF
