@@ -44,13 +44,6 @@ class Parser:
         """How many more bytes that command needs, at least. 0 on a boundary."""
         return self._needed - len(self._unfinished)
 
-    def name_at(self, data: bytes, start: int = 0) -> str | None:
-        """The command that starts there, be it the model's or not."""
-        for size in (1, 2, 3):
-            if known := self._commands.get(data[start : start + size]):
-                return known[0]
-        return None
-
     def feed(self, data: bytes) -> list[Command]:
         """The commands that `data` completes."""
         self._unfinished += data

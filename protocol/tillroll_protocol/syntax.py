@@ -55,6 +55,10 @@ def _by_mode(counts: dict[int, int], data: Data, at: int) -> int | None:
     return at + counts[data[at]] if data[at] in counts else None
 
 
+def _only(modes: tuple[int, ...], rule: Rule, data: Data, at: int) -> int | None:
+    return rule(data, at) if data[at] in modes else None
+
+
 def _counted(skip: int, data: Data, at: int) -> int:
     return at + skip + 2 + word(data, at + skip)
 
@@ -202,9 +206,12 @@ COMMAND_NAMES = frozenset(_LENGTHS)
 def lengths(profile: Profile) -> dict[str, int | Rule]:
     """The length of each command, as this model counts it."""
     table = dict(_LENGTHS)
-    if profile.status.dialect == "weihuang":
+    if profile.darkness.command == "ESC m":
         table["ESC m"] = 1  # Darkness. Elsewhere it cuts, and has no parameter.
     if profile.head.kind == "impact":
         table["FS 2"] = 2 + 32  # Its Chinese characters are 16 by 16 dots, not 24 by 24.
         del table["GS *"]  # The one impact manual that lists it does not give its layout.
+    for name, modes in profile.modes.items():
+        if callable(rule := table.get(name)):
+            table[name] = partial(_only, modes, rule)
     return table
