@@ -6,6 +6,7 @@ import os
 import tempfile
 
 from tillroll_cli import launchers
+from tillroll_cli.terminal import warn
 from tillroll_core import models, paths
 from tillroll_ppd import generate
 from tillroll_protocol.errors import TillrollError
@@ -47,7 +48,7 @@ def install_programs(serverbin: str, runtime: launchers.Runtime) -> None:
 
 
 def install_ppds(datadir: str) -> int:
-    current = {install_ppd(datadir, profile) for profile in models.load_all()}
+    current = {install_ppd(datadir, profile) for profile in models.load_all(warn)}
     for path in set(_installed_ppds(datadir)) - current:
         os.unlink(path)
     return len(current)

@@ -3,11 +3,13 @@
 import os
 from collections.abc import Iterable, Iterator
 
+from tillroll_core.settings import Settings
 from tillroll_filter.encoder import Encoder
-from tillroll_filter.printout import LimitError, PageEnd, Printout, Strip, Task
+from tillroll_filter.printout import LimitError, Line, PageEnd, Printout, Strip, Task
 from tillroll_filter.readers import dispatch
 from tillroll_filter.readers.sniff import Format, identify
 from tillroll_protocol.frames import Frame, Kind, Unpacker
+from tillroll_protocol.profile import Profile
 
 _CHUNK_BYTES = 32 * 1024
 
@@ -43,19 +45,26 @@ def _check_length(copy_mm: float, task: Task) -> None:
         raise LimitError(excess, "paper_mm", task.limits)
 
 
+def _pages_stand_apart(settings: Settings) -> bool:
+    if settings.paper_kind == "Form" and not settings.trim_blank:
+        return True
+    return settings.cut_media == "EndOfPage" or settings.paper_kind in ("Label", "BlackMark")
+
+
+def _length_mm(piece: Strip | Line, profile: Profile) -> float:
+    if isinstance(piece, Line):
+        return profile.font.cell[1] * profile.head.row_mm
+    return len(piece.dots) // profile.head.row_bytes * profile.head.row_mm
+
+
 def _receipts(printout: Printout, task: Task) -> Iterator[Frame]:
-    settings, head = task.settings, task.profile.head
-    page_by_page = settings.cut_media == "EndOfPage" or settings.paper_kind in (
-        "Label",
-        "BlackMark",
-    )
+    page_by_page = _pages_stand_apart(task.settings)
     encoder = None
-    rows = 0
+    printed_mm = 0.0
     for piece in printout.pieces:
         if not isinstance(piece, PageEnd):
-            if isinstance(piece, Strip):
-                rows += len(piece.dots) // head.row_bytes
-                _check_length(rows * head.row_mm, task)
+            printed_mm += _length_mm(piece, task.profile)
+            _check_length(printed_mm, task)
             if encoder is None:
                 encoder = Encoder(task)
                 yield from _commands(encoder.start())

@@ -223,7 +223,7 @@ def _quality(profile: Profile) -> tuple[Option, ...]:
             Label("Speed", "速度"),
             "speed",
             *_only(
-                lambda speed: speed == "Default" or profile.has("GS ( K"),
+                lambda speed: speed == "Default" or bool(profile.speed.levels),
                 _choice("Default", "As set on the printer", "打印机设置"),
                 _choice("Slow", "Slow", "慢"),
                 _choice("Medium", "Medium", "中"),

@@ -11,7 +11,6 @@ SHEETS = {"A4": Size(210, 297), "Letter": Size(215.9, 279.4)}
 
 # Chromium offers no custom size, hence so many.
 _ROLL_LENGTHS_MM = (297, 100, 150, 200, 500, 1000, 2000, 3276)
-_FORM_LENGTHS_MM = (127, 139.7, 152.4, 177.8, 203.2, 228.6, 254)
 
 _OTHER_SHEETS = {"a5": Size(148, 210), "a6": Size(105, 148), "legal": Size(215.9, 355.6)}
 _UNITS_MM = {"mm": 1, "cm": 10, "m": 1000, "in": MM_PER_INCH, "ft": 304.8, "pt": MM_PER_POINT}
@@ -20,7 +19,7 @@ _NUMBER = r"(\d+(?:\.\d+)?)"
 
 def listed(profile: Profile) -> dict[str, Size]:
     """By name. The first is the default."""
-    lengths = _FORM_LENGTHS_MM if profile.paper.kinds[0] == "Form" else _ROLL_LENGTHS_MM
+    lengths = profile.paper.form_lengths_mm or _ROLL_LENGTHS_MM
     width = profile.paper.width_mm
     return {f"{width:g}x{length:g}mm": Size(width, length) for length in lengths} | SHEETS
 
