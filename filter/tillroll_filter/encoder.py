@@ -41,6 +41,8 @@ class Encoder:
         )
         if settings.paper_kind == "BlackMark":  # Does nothing if the paper is there already.
             yield commands.NEXT_MARK
+        if settings.logo == "Top":
+            yield from self._logo()
 
     def add(self, piece: Strip | Line) -> Iterator[bytes]:
         if isinstance(piece, Strip):
@@ -61,6 +63,19 @@ class Encoder:
             step = commands.step_rows(self._profile)
             steps = round(settings.page_size.length_mm / self._profile.head.row_mm / step)
             yield self._feed(-self._rows % (max(steps, 1) * step))
+
+    def _logo(self) -> Iterator[bytes]:
+        from tillroll_filter import logo
+
+        head = self._profile.head
+        if not (found := logo.find(self._task)):
+            return
+        if logo.is_in_printer(found, self._task):
+            self._rows += found.rows
+            yield commands.print_nv_logo(self._profile)
+        else:
+            yield from self.add(logo.centred(found, head))
+        yield from self.add(logo.gap(head))
 
     def _send_bands(self, flush: bool = False) -> Iterator[bytes]:
         for blank_rows, band in self._bands.take(flush):
