@@ -1,0 +1,181 @@
+"""The I/O around a Delivery: its input, its link, the device's lease and the clock."""
+
+import os
+from collections.abc import Callable
+from time import monotonic
+
+from tillroll_backend import lease as leases
+from tillroll_backend.delivery import Delivery, Phase, Request
+from tillroll_backend.dialler import Dialler
+from tillroll_backend.feeder import Link
+from tillroll_backend.intake import Intake
+from tillroll_backend.lease import Call, Lease
+from tillroll_backend.transports.base import CLOSE_SECONDS, LinkError, Transport, poll
+from tillroll_backend.uri import Address
+from tillroll_protocol.profile import Profile
+
+_READ_BYTES = 64 * 1024
+_REDIAL_SECONDS = (0.05, 1.0)  # The first pause, which doubles up to the longest.
+# No descriptor announces that a queue has drained or that a time is up.
+_TICK_SECONDS = 0.1
+_BUSY_TICK_SECONDS = 0.01  # For a second after anything has moved.
+
+
+class Loop:
+    def __init__(
+        self,
+        delivery: Delivery,
+        intake: Intake,
+        address: Address,
+        profile: Profile,
+        *,
+        source: int,
+        copies: int,
+        cancel: int,
+    ) -> None:
+        """`source` is read `copies` times. `cancel` becomes readable to end the job."""
+        self._delivery, self._intake = delivery, intake
+        self._address, self._profile = address, profile
+        self._source, self._copies, self._cancel = source, copies, cancel
+        self._lease = Lease(address.device_key)
+        self._holder: Call | None = None
+        self._dialler: Dialler | None = None
+        self._link: Transport | None = None
+        self._dial_at = 0.0
+        self._redial_seconds = _REDIAL_SECONDS[0]
+        self._active_at = monotonic()
+
+    def run(self, report: Callable[[bool], None]) -> None:
+        """`report` is called often, and told whether another job has the device."""
+        try:
+            while self._delivery.phase is not Phase.DONE:
+                try:
+                    self._turn()
+                except LinkError as error:
+                    self._lose_link(str(error))
+                report(self._holder is not None)
+        finally:
+            if self._dialler:
+                self._dialler.abandon()
+            if self._link:
+                self._link.close(0)
+            if self._holder:
+                self._holder.close()
+            self._lease.close()
+
+    def _turn(self) -> None:
+        delivery = self._delivery
+        self._serve_calls()
+        delivery.step(monotonic(), self._link.queued() if self._link else 0)
+        if self._link:
+            self._save_memory()
+        if delivery.phase is Phase.DONE:
+            return
+        if self._link is None:
+            self._approach()
+            self._attend(tuple(poll({}, self._watched(), self._tick_seconds())))
+        elif delivery.phase is Phase.CLOSING:
+            self._close(self._link)
+        else:
+            self._exchange(self._link)
+
+    def _approach(self) -> None:
+        """Get the lease, and then a link."""
+        if self._holder or self._dialler or monotonic() < self._dial_at:
+            return
+        # A device that was unplugged, or a name that DNS did not know, may have another key now.
+        if self._dial_at and (key := self._address.device_key) != self._lease.key:
+            old, self._lease = self._lease, Lease(key)
+            old.close()
+        if self._lease.is_held or self._lease.take():
+            self._dialler = Dialler(self._address, self._profile)
+        else:
+            self._holder = self._lease.call_holder(leases.WAIT)
+
+    def _exchange(self, link: Transport) -> None:
+        delivery = self._delivery
+        writing = bool(delivery.outgoing)
+        ready = link.wait(self._tick_seconds(), writing=writing, others=self._watched())
+        if ready.readable:
+            delivery.received(link.read(), monotonic())
+        if ready.writable and (count := link.write(bytes(delivery.outgoing[:_READ_BYTES]))):
+            self._active_at = monotonic()
+            delivery.sent(count, self._active_at)
+        self._attend(ready.others)
+
+    def _close(self, link: Transport) -> None:
+        delivery = self._delivery
+        seconds = CLOSE_SECONDS if delivery.awaits_close else 0.0
+        in_good_order = link.close(seconds, [self._cancel])
+        self._link = None
+        delivery.received(getattr(link, "last_words", b""), monotonic())
+        delivery.closed(in_good_order)
+        self._save_memory()
+
+    def _lose_link(self, why: str) -> None:
+        if self._link:
+            self._link.close(0)
+            self._link = None
+        self._delivery.disconnected(why)
+        self._dial_at = monotonic() + self._redial_seconds
+        self._redial_seconds = min(2 * self._redial_seconds, _REDIAL_SECONDS[1])
+
+    def _watched(self) -> list[int]:
+        watched = self._lease.descriptors
+        watched += [] if self._delivery.cancelled else [self._cancel]
+        watched += [] if self._intake.tape.ended else [self._source]
+        return watched + [each.descriptor for each in (self._holder, self._dialler) if each]
+
+    def _tick_seconds(self) -> float:
+        return _BUSY_TICK_SECONDS if monotonic() - self._active_at < 1 else _TICK_SECONDS
+
+    def _attend(self, readable: tuple[int, ...]) -> None:
+        if self._cancel in readable:
+            self._delivery.cancel(monotonic())
+        if self._source in readable:
+            self._read_input()
+        if self._holder and self._holder.descriptor in readable and not self._holder.listen():
+            self._holder.close()
+            self._holder = None
+        elif self._dialler and self._dialler.descriptor in readable:
+            dialler, self._dialler = self._dialler, None
+            self._connected(dialler.result())
+        if set(readable) & set(self._lease.descriptors):
+            self._lease.answer_door()
+
+    def _connected(self, link: Transport) -> None:
+        self._link, address = link, self._address
+        asks = link.two_way and address.status
+        traits = Link(asks, link.flow_control, link.xonxoff, link.bytes_per_second, address.lead_in)
+        self._delivery.connected(traits, self._lease.memory_file.memory, monotonic())
+
+    def _read_input(self) -> None:
+        if data := os.read(self._source, _READ_BYTES):
+            self._intake.feed(data)
+        elif self._copies > 1:
+            self._copies -= 1
+            self._intake.end_copy()
+            os.lseek(self._source, 0, os.SEEK_SET)
+        else:
+            self._intake.end()
+
+    def _save_memory(self) -> None:
+        self._lease.memory_file.save(self._delivery.memory)
+
+    def _serve_calls(self) -> None:
+        delivery, lease = self._delivery, self._lease
+        for call in list(lease.calls):
+            match call.message:
+                case (leases.STATE,) | (leases.IF_IDLE,):
+                    lease.hang_up(call, *delivery.printer_state._replace(printing=True))
+                case (leases.SEND, deadline, data, realtime):
+                    in_time = monotonic() < deadline
+                    taken = in_time and delivery.offer(Request(data, realtime))
+                    if taken is not None:
+                        lease.hang_up(call, "" if taken else self._why_not())
+
+    def _why_not(self) -> str:
+        now = self._delivery.printer_state
+        if now.stopped or now.contact in ("absent", "silent"):
+            return now.message
+        return "The printer is in the middle of a job, which cannot be interrupted just now."

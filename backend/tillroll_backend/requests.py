@@ -1,0 +1,157 @@
+"""Work a printer outside a job. If a job has the printer, its backend does the work.
+
+Each call ends within about its `seconds`, holds no port afterwards, and may come from any thread.
+What cannot be done now is refused with a TillrollError, and is then never done later. The drawer's
+policy and log are the caller's business.
+"""
+
+from contextlib import closing
+from time import monotonic
+from typing import NamedTuple
+
+from tillroll_backend import lease as leases
+from tillroll_backend import state
+from tillroll_backend.lease import Lease, Message
+from tillroll_backend.state import PrinterState
+from tillroll_backend.transports.base import LinkError, WokenError, poll
+from tillroll_backend.uri import Address
+from tillroll_backend.visit import Visit
+from tillroll_core import finishing
+from tillroll_core.settings import Settings
+from tillroll_protocol import status
+from tillroll_protocol.errors import TillrollError
+from tillroll_protocol.profile import Profile, Status
+
+_PATIENCE_SECONDS = 3.0
+_REPLY_SECONDS = 0.5  # For a holder to tell us what it decided at the deadline.
+_HANDOVER_SECONDS = 0.002
+_IN_A_JOB = "The printer is in the middle of a job. Try again when it has ended."
+
+
+class PrintingError(TillrollError):
+    """A job has the printer, and this request is one that must not interrupt it."""
+
+
+class Identity(NamedTuple):
+    maker: str
+    model: str
+
+
+def read_state(address: Address, profile: Profile, seconds: float = 2.0) -> PrinterState:
+    """It gives way at once to a job or a request. Raises only for what no waiting will mend."""
+    deadline = monotonic() + seconds
+    try:
+        with closing(Lease(address.device_key)) as lease:
+            if reply := _take_or_ask(lease, deadline, leases.STATE):
+                return PrinterState(*reply)
+            with closing(Visit(lease, address, profile, deadline, yields=True)) as visit:
+                return visit.greet(patient=True)
+    except (WokenError, PrintingError):
+        return state.UNKNOWN
+    except LinkError as error:
+        return state.absent(str(error))
+
+
+def open_drawer(
+    address: Address, profile: Profile, settings: Settings, seconds: float = _PATIENCE_SECONDS
+) -> None:
+    """With the pin and the pulse length of `settings`."""
+    pulse = finishing.drawer_pulse(profile, settings)
+    if not pulse:
+        raise TillrollError(f"The {profile.name} has no drawer on pin {settings.drawer_pin}.")
+    realtime = finishing.realtime_drawer_pulse(profile, settings)
+    send(address, profile, pulse, seconds, realtime=realtime)
+
+
+def send(
+    address: Address,
+    profile: Profile,
+    data: bytes,
+    seconds: float = _PATIENCE_SECONDS,
+    *,
+    realtime: bytes = b"",
+    only_if_idle: bool = False,
+) -> None:
+    """A few whole commands: a cut, a feed, a beep. A printer that has stopped gets `realtime`."""
+    deadline = monotonic() + seconds
+    with closing(Lease(address.device_key)) as lease:
+        if only_if_idle:
+            _take_if_idle(lease, deadline)
+        elif reply := _take_or_ask(lease, deadline, leases.SEND, deadline, data, realtime):
+            if why_not := reply[0]:
+                raise TillrollError(why_not)
+            return
+        # A job that was cut short may have left real-time commands off.
+        realtime = b"" if lease.memory_file.memory.torn else realtime
+        with closing(Visit(lease, address, profile, deadline, yields=False)) as visit:
+            now = visit.greet()
+            if now.contact == "silent" or (now.stopped and not realtime):
+                raise TillrollError(now.message)
+            visit.write(realtime if now.stopped else data)
+            if not visit.arrived():
+                raise TillrollError(state.SILENT.message)
+
+
+def write_memory(
+    address: Address, profile: Profile, data: bytes, quiet_seconds: float, seconds: float = 120.0
+) -> bool:
+    """Store a logo, and then leave the printer in peace. Says whether it has confirmed."""
+    with closing(Lease(address.device_key)) as lease:
+        deadline = monotonic() + _PATIENCE_SECONDS
+        _take_if_idle(lease, deadline)
+        with closing(Visit(lease, address, profile, deadline, yields=False)) as visit:
+            now = visit.greet()
+            if now.contact == "silent" or now.stopped:
+                raise TillrollError(now.message)
+            visit.deadline += seconds + quiet_seconds
+            visit.expect_a_kill(padding=len(data))
+            visit.write(data)
+            if not visit.arrived():
+                raise TillrollError(state.SILENT.message)
+            visit.listen(lambda: False, quiet_seconds)
+            dialogue = visit.dialogue
+            visit.write(dialogue.barrier(monotonic()))
+            visit.listen(lambda: not dialogue.is_waiting, _PATIENCE_SECONDS)
+            return dialogue.barrier_passed
+
+
+def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity | None:
+    """What a printer of unknown model says to GS I, if anything. It prints nothing.
+
+    One that lacks GS I would print the "B" of GS I 66, so it must answer GS I 1 first.
+    """
+    profile = Profile("unknown", commands=("GS I",), status=Status(barrier="GS I"))
+    deadline = monotonic() + seconds
+    with closing(Lease(address.device_key)) as lease:
+        _take_if_idle(lease, deadline)
+        with closing(Visit(lease, address, profile, deadline, yields=False)) as visit:
+            dialogue = visit.dialogue
+            visit.greet(patient=True)
+            if not dialogue.barrier_passed:
+                return None
+            visit.write(status.ASK_MAKER + status.ASK_MODEL)
+            if not visit.listen(lambda: len(dialogue.texts) >= 2):
+                return None
+            return Identity(*(text.decode(errors="replace").strip() for text in dialogue.texts[:2]))
+
+
+def _take_if_idle(lease: Lease, deadline: float) -> None:
+    if _take_or_ask(lease, deadline, leases.IF_IDLE):
+        raise PrintingError(_IN_A_JOB)
+
+
+def _take_or_ask(lease: Lease, deadline: float, *message: object) -> Message | None:
+    """The reply of the job that holds the lease, or None once the lease is ours."""
+    while not lease.take():
+        if monotonic() >= deadline:
+            raise PrintingError("The printer is busy. Try again.")
+        call = lease.call_holder(*message)
+        if call is None:
+            poll({}, (), _HANDOVER_SECONDS)
+            continue
+        with closing(call):
+            poll({}, [call.descriptor], deadline + _REPLY_SECONDS - monotonic())
+            call.listen()
+            if call.message:
+                return call.message
+    return None

@@ -1,0 +1,86 @@
+"""How far each job got, so that one that CUPS runs again does nothing twice.
+
+A backend starts cold for every job and cannot afford SQLite, so this is lines of text, spread over
+256 files by the job's key. A line is added in one write and carries a checksum, so no kill and no
+power cut can leave half of one that counts. A job's last whole line is its entry.
+"""
+
+import fcntl
+import os
+from binascii import crc32
+from typing import NamedTuple
+
+from tillroll_core import paths
+
+FORMAT = 1
+
+# A file that outgrows this loses its older half. That keeps some 100,000 jobs.
+_MAX_FILE_BYTES = 64 * 1024
+
+
+class Entry(NamedTuple):
+    confirmed: int = 0  # Receipts, from the job's first.
+    drawer_spent: bool = False  # The job has had its one opening, or its chance of one.
+    finished: bool = False
+
+
+class Journal:
+    """One job's entry. Raises OSError where the state folder cannot be used."""
+
+    def __init__(self, job_key: str) -> None:
+        self._key = "".join(c for c in job_key if "!" <= c <= "~")[-80:].encode()
+        self._folder = os.path.join(paths.state_folder(), "journal")
+        self._path = os.path.join(self._folder, f"{crc32(self._key) & 0xFF:02x}")
+
+    def read(self) -> Entry:
+        try:
+            with open(self._path, "rb") as file:
+                lines = file.read().split(b"\n")
+        except FileNotFoundError:
+            return Entry()
+        start = b"%d %s " % (FORMAT, self._key)
+        for line in reversed(lines):
+            if line.startswith(start) and _sealed(line.rpartition(b" ")[0]) == line:
+                confirmed, drawer_spent, finished = map(int, line.split()[2:5])
+                return Entry(confirmed, bool(drawer_spent), bool(finished))
+        return Entry()
+
+    def write(self, entry: Entry, *, durable: bool = False) -> None:
+        """It is safe from a kill at once, and if `durable` from a power cut too."""
+        # The break comes first, to end whatever a power cut left of the line before.
+        line = b"\n" + _sealed(b"%d %s %d %d %d" % (FORMAT, self._key, *entry))
+        folder = os.open(paths.make_folder(self._folder), os.O_RDONLY)
+        try:
+            fcntl.flock(folder, fcntl.LOCK_EX)
+            with open(self._path, "ab") as file:
+                file.write(line)
+                size = file.tell()
+            if size > _MAX_FILE_BYTES:
+                self._prune()
+            if durable:
+                with open(self._path, "rb") as file:
+                    os.fsync(file.fileno())
+                os.fsync(folder)
+        finally:
+            os.close(folder)
+
+    def _prune(self) -> None:
+        """Keep only the last line of each job, and of those the newest."""
+        with open(self._path, "rb") as file:
+            lines = file.read().split(b"\n")
+        newest: dict[bytes, bytes] = {}
+        room = _MAX_FILE_BYTES // 2
+        for line in reversed(lines):
+            if room > 0 and _sealed(line.rpartition(b" ")[0]) == line:
+                key = line.split()[1]
+                room -= 0 if key in newest else len(line) + 1
+                newest.setdefault(key, line)
+        with open(f"{self._path}.new", "wb") as file:
+            file.write(b"\n".join(reversed(newest.values())))
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(f"{self._path}.new", self._path)
+
+
+def _sealed(text: bytes) -> bytes:
+    return b"%s %08x" % (text, crc32(text))
