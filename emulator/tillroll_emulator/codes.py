@@ -50,6 +50,8 @@ class Codes:
         except ValueError:
             self._complaints.add("ignored", f"GS k {system} cannot encode {data[:40]!r}")
             return
+        if symbols.has_wrong_check_digit(system, data, text):
+            self._complaints.add("spoiled", f"{data.decode()} has a wrong check digit")
         if self._fits("GS k", bars):
             caption = Text(text, Style(self._typesetter.cell(self._bars["font"])))
             left = self._line.left_of(bars.width)

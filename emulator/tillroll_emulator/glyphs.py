@@ -70,8 +70,9 @@ def draw(character: str, width: int, height: int, bold: bool) -> Image.Image:
     # Ideographs fill their em square; letters need room for accents and descenders.
     is_square = unicodedata.east_asian_width(character) in "WF"
     above, below = (0.9, 0.14) if is_square else (0.93, 0.24)
-    advance = max(round(font.getlength(character)), _SIZE // 2)
-    large = Image.new("L", (advance, round((above + below) * _SIZE)))
-    ImageDraw.Draw(large).text((0, above * _SIZE), character, 255, font, anchor="ls")
+    left, _, right, _ = font.getbbox(character)  # An accent on its own lies left of its origin.
+    large = Image.new("L", (max(round(right - left), _SIZE // 2), round((above + below) * _SIZE)))
+    origin = ((large.width - left - right) / 2, above * _SIZE)
+    ImageDraw.Draw(large).text(origin, character, 255, font, anchor="ls")
     cell = large.resize((width, height), Image.Resampling.BOX)
     return cell.point([255 * (level >= _INK_LEVEL) for level in range(256)], "1")

@@ -38,8 +38,11 @@ class Watcher:
         self._switch = profile.realtime.switch
         self.names = _understood(profile, xonxoff)
         self._pattern = re.compile(b"|".join(_SEQUENCES[name] for name in self.names) or b"(?!)")
-        self._tail = b""  # What has come since the last sequence, as far as it can still matter.
+        self.forget()
         self.reset()
+
+    def forget(self) -> None:
+        self._tail = b""  # What has come since the last sequence, as far as it can still matter.
 
     def reset(self) -> None:
         self._off = {"DLE DC4 2"} if self._switch == "epson" else set()

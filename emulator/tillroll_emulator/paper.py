@@ -78,14 +78,13 @@ class Paper:
         return []
 
     def take(self, *, last_too: bool) -> list[Receipt]:
-        """Hand the receipts over and forget them. The last may still get a note, or grow."""
+        if last_too and self.sheet_rows:
+            self.feed_out()
         taken = self.receipts() if last_too else self.receipts()[:-1]
         del self._done[: len(taken)]
         if last_too:
-            if self.sheet_rows:
-                self.feed_out()
             self._start = self._position
-            self._marks, self._notes, self._done = [], [], []
+            self._marks, self._notes = [], []
         if taken or last_too:
             self._kept_bytes = 0
         return taken

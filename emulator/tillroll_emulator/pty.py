@@ -42,10 +42,6 @@ class PtyPrinter(Server):
         self._sent_until: float | None = None  # None while the wire is idle.
         self._link_losses = 0
 
-    @property
-    def is_between_jobs(self) -> bool:
-        return False
-
     def _open(self) -> None:
         # A link, as in /dev/serial/by-id, keeps the name when the port goes and comes back.
         folder = tempfile.mkdtemp(prefix="tillroll-")

@@ -5,6 +5,7 @@ import selectors
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
@@ -21,6 +22,7 @@ class Server(ABC):
     def __init__(self, printer: Printer) -> None:
         self.printer = printer
         self.active = threading.Event()  # Set whenever anything has happened.
+        self.on_job_end: Callable[[], None] | None = None  # Only TCP can tell.
         self._stopping = False
         self._error: Exception | None = None
         self._thread = threading.Thread(target=self._run, name="emulator", daemon=True)
@@ -45,11 +47,6 @@ class Server(ABC):
         """Raise whatever has ended the thread."""
         if self._error:
             raise self._error
-
-    @property
-    @abstractmethod
-    def is_between_jobs(self) -> bool:
-        """True if the link itself shows that no job is being sent."""
 
     @abstractmethod
     def _open(self) -> None:

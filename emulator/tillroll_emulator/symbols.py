@@ -21,7 +21,7 @@ _WIDE_BAR_DOTS = {2: 5, 3: 8, 4: 10, 5: 13, 6: 16}  # Where a bar is either narr
 
 def bars(system: int, data: bytes, module_dots: int, height: int) -> tuple[Bitmap, str]:
     """A barcode, and the text that goes with it."""
-    name = _SYSTEMS[system - 65 if system >= 65 else system]
+    name = _SYSTEMS[system % 65]
     content = _content(name, system, data.decode("ascii"))
     image, text = _modules(content, name)
     widths = [len(list(run)) for _, run in groupby(image.tobytes()[: image.width])]
@@ -34,6 +34,12 @@ def bars(system: int, data: bytes, module_dots: int, height: int) -> tuple[Bitma
     packed = (int(row, 2) << -len(row) % 8).to_bytes((len(row) + 7) // 8)
     text = {"UPCA": text[-12:], "UPCE": content + text[-1:], "Code39": f"*{text}*"}.get(name, text)
     return Bitmap(packed, len(row), 1, tall=height), text
+
+
+def has_wrong_check_digit(system: int, data: bytes, text: str) -> bool:
+    """A printer prints the one that it is given, while `bars` can only draw the right one."""
+    is_retail = _SYSTEMS[system % 65] in (*_DIGITS, "UPCE")
+    return is_retail and len(data) == len(text) and data.decode() != text
 
 
 @lru_cache(maxsize=16)

@@ -27,10 +27,6 @@ class TcpPrinter(Server):
         self._unsent = b""
         self._link_losses = 0
 
-    @property
-    def is_between_jobs(self) -> bool:
-        return self._client is None
-
     def _open(self) -> None:
         try:
             self._bind()
@@ -68,7 +64,7 @@ class TcpPrinter(Server):
             try:
                 self._exchange(self._client, now)
             except OSError:  # The host has gone; what it sent before stays in the buffer.
-                self._hang_up()
+                self._end_job()
             self._follow_link()
         if self._client is None:
             self.printer.take_replies()  # Nobody hears them.
@@ -113,7 +109,12 @@ class TcpPrinter(Server):
             except ConnectionError:
                 self._unsent = b""
         if self._has_said_all and not self._unsent and not self.printer.is_working:
-            self._hang_up()
+            self._end_job()
+
+    def _end_job(self) -> None:
+        if self.on_job_end and self.printer.is_idle and self.printer.is_linked:
+            self.on_job_end()
+        self._hang_up()
 
     def _hang_up(self, *, abruptly: bool = False) -> None:
         if self._client:

@@ -14,8 +14,9 @@ _ASB_BITS = {  # The bits of a frame whose change each bit of GS a's parameter r
 
 
 class Voice:
-    def __init__(self, xonxoff: bool) -> None:
-        self._xonxoff = xonxoff
+    def __init__(self, xonxoff: bool, delay_seconds: float) -> None:
+        self.xonxoff = xonxoff
+        self._delay_seconds = delay_seconds
         self.sent = bytearray()
         self.is_muted = False  # By the host's XOFF. Replies are then lost, not held.
         self.has_sent_xoff = False
@@ -28,7 +29,7 @@ class Voice:
 
     def say(self, reply: bytes, when: float) -> None:
         if not self.is_muted:
-            self._waiting.append((when, reply))
+            self._waiting.append((when + self._delay_seconds, reply))
 
     def release(self, now: float) -> None:
         while self._waiting and self._waiting[0][0] <= now:
@@ -60,6 +61,6 @@ class Voice:
         """XOFF when the buffer is nearly full, and XON once twice as much is free."""
         margin = min(size // 4, 256)
         must_stop = room < (2 * margin if self.has_sent_xoff else margin)
-        if self._xonxoff and must_stop != self.has_sent_xoff:
+        if self.xonxoff and must_stop != self.has_sent_xoff:
             self.has_sent_xoff = must_stop
             self.sent.append(_XOFF if must_stop else _XON)
