@@ -9,7 +9,7 @@ from tillroll_filter.readers import foreign
 from tillroll_filter.text import encodings
 from tillroll_protocol.errors import TillrollError
 
-HEAD_BYTES = 8192
+_HEAD_BYTES = 8192
 
 
 class Format(enum.Enum):
@@ -28,6 +28,9 @@ _RASTER_MARKS = (b"RaSt", b"tSaR", b"RaS2", b"2SaR", b"RaS3", b"3SaR", b"UNIRAST
 _BMP_HEADER_BYTES = (12, 40, 52, 56, 64, 108, 124)
 _DOS_EPS = b"\xc5\xd0\xd3\xc6"
 _PJL = b"\x1b%-12345X"
+_STRAYS = bytes((*range(0x09), *range(0x0E, 0x20)))  # The controls that text has no use for.
+# The headers of GS v 0, GS ( L, GS 8 L, ESC * and FS q.
+_GRAPHICS = rb"(?s)\x1dv0[\0-\x03].\0|\x1d(?:\(L|8L..)..0[pC]|\x1b\*[\0\1 !].[\0-\x03]|\x1cq\x01.\0"
 
 
 def identify(path: str, task: Task) -> Format:
@@ -35,7 +38,7 @@ def identify(path: str, task: Task) -> Format:
     if task.settings.raw:
         return Format.RAW
     with open(path, "rb") as file:
-        head = file.read(HEAD_BYTES)
+        head = file.read(_HEAD_BYTES)
         size = file.seek(0, os.SEEK_END)
         file.seek(max(0, size - 1024))
         tail = file.read()
@@ -99,28 +102,28 @@ def _starts_with_command(head: bytes) -> bool:
 
 
 def _is_noise(head: bytes) -> bool:
-    if len(head) < 64 or re.search(rb"\x1b@|\x1dv0|\x1d[(8]L|\x1b\*[\0\1 !]|\x1cq", head[:256]):
-        return False
-    return not _is_text(head, "Auto")
+    kinds_of_control = len(set(head) & set(_STRAYS))
+    return kinds_of_control > 16 and not re.search(_GRAPHICS, head) and not _is_text(head, "Auto")
 
 
 def _is_text(head: bytes, named_encoding: str) -> bool:
-    """Text may hold printer commands and a few stray control bytes. Binary is a tenth controls."""
+    """Text may hold printer commands and a few stray control bytes. Noise is a tenth controls."""
     codec = encodings.unicode_form(head) or named_encoding
     if codec.replace("_", "-").lower().startswith(("utf-16", "utf-32")):
-        text = head.decode(codec, "replace")
-        return text.count("\ufffd") + text.count("\0") <= 2 + len(text) // 100
-    padded = head.rstrip(b"\0")  # Programs that write whole buffers pad with NULs.
-    if not padded:
+        text = head.decode(codec, "replace").rstrip("\0")
+        return sum(map(text.count, "\ufffd" + _STRAYS.decode())) <= 2 + len(text) // 100
+    filled = head.rstrip(b"\0")  # Programs that write whole buffers pad with NULs.
+    if not filled:
         return len(head) < 16
-    strays = len(padded) - len(padded.translate(None, _STRAYS))
-    if strays > 2:
-        bare = re.sub(rb"(?s)[\x10\x1b-\x1d][\x04\x05\x14 -~](?:.{0,2}[\0-\x1f])?", b"", padded)
-        strays = len(bare) - len(bare.translate(None, _STRAYS))
-    return strays <= 2 + len(padded) // 25 if _is_utf8(padded) else strays <= 2 + len(padded) // 100
+    allowed = 2 + len(filled) // (25 if _is_utf8(filled) else 100)
+    if _count_strays(filled) <= allowed:
+        return True
+    command = rb"(?s)[\x10\x1b-\x1d][\x04\x05\x14 -~](?:.{0,2}[\0-\x1f])?"
+    return _count_strays(re.sub(command, b"", filled)) <= allowed
 
 
-_STRAYS = bytes((*range(0x09), *range(0x0E, 0x20)))
+def _count_strays(data: bytes) -> int:
+    return len(data) - len(data.translate(None, _STRAYS))
 
 
 def _is_utf8(head: bytes) -> bool:
@@ -156,5 +159,5 @@ def _is_pdf_after_junk(head: bytes, tail: bytes, is_text: bool) -> bool:
 
 def _is_text_and_graphics(head: bytes, task: Task) -> bool:
     """Whether this is ESC/POS that opens with text, and is binary because of a logo."""
-    graphics = re.search(rb"\x1dv0[\0-\x03]|\x1d\(L..0p|\x1d8L....0p|\x1b\*[\0\1 !]", head, re.S)
+    graphics = re.search(_GRAPHICS, head)
     return bool(graphics and _is_text(head[: graphics.start()], task.settings.text_encoding))

@@ -63,7 +63,7 @@ def _eighths(block: str) -> list[tuple[int, int, int, int]]:
 
 def _arms(character: str) -> dict[str, int]:
     """From a name such as "DOWN SINGLE AND RIGHT DOUBLE". Dashes are drawn whole, arcs square."""
-    arms = {}
+    arms: dict[str, int] = {}
     strokes = 1
     for part in unicodedata.name(character).replace("DOUBLE DASH", "").split(" AND "):
         words = part.split()

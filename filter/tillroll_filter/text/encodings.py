@@ -23,15 +23,16 @@ def unicode_form(data: bytes) -> str | None:
     for mark, codec in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return codec
-    head = data[:4096].rstrip(b"\0") + b"\0"
-    even, odd = head[0:-1:2].count(0), head[1::2].count(0)
-    if len(head) < 6 or max(even, odd) < max(3, len(head) // 16) or min(even, odd) * 8 > even + odd:
+    head = data[:4096]
+    if b"\0" not in head:
         return None
-    codec = "utf-16-le" if odd > even else "utf-16-be"
-    # A table of 16-bit numbers has such NULs too, but not spaces and letters between them.
-    text = data[: len(head) // 2 * 2].decode(codec, "replace")
-    plain = sum(" " <= character <= "~" or character in "\t\r\n" for character in text)
-    return codec if plain >= max(even, odd) * 0.9 else None
+    # Read the right way round, digits, spaces and line ends show, whatever the script.
+    plain, codec = max((_plain_count(head, codec), codec) for codec in ("utf-16-le", "utf-16-be"))
+    return codec if plain >= max(3, len(head) // 8) else None
+
+
+def _plain_count(data: bytes, codec: str) -> int:
+    return len(re.findall("[ .0-9A-Za-z\t\r\n]", data.decode(codec, "replace")))
 
 
 def decode(data: bytes, settings: Settings, warn: Callable[[str], None]) -> str:

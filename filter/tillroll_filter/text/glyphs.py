@@ -35,7 +35,8 @@ def draw(text: str, face: Face, columns: int, grid: Grid, align: float = 0.5) ->
 
 def _drawn(text: str, font: ImageFont.FreeTypeFont, grid: Grid, is_main: bool) -> Image.Image:
     """As tall as the line, or taller if stacked marks or deep tails need it."""
-    mode = "1" if is_main else "L"  # DejaVu is hinted by hand for whole dots; few others are.
+    # Where a stroke is one dot, only DejaVu's hinting for black and white keeps it whole.
+    mode = "1" if is_main and font.size < 16 else "L"
     baseline = round((grid.line_rows - grid.character_rows) / 2 + grid.character_rows * _BASELINE)
     left, top, right, bottom = map(int, font.getbbox(text, mode, anchor="ls"))
     left, right = min(0, left), max(right, round(font.getlength(text, mode)), 1)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from tillroll_filter.printout import Task
 from tillroll_protocol.profile import Head, Profile
 
-_LEGIBLE_ROWS = 12  # Characters are twice as tall as wide, but taller on a coarse head.
+_GOOD_ROWS = 16  # Characters are twice as tall as wide, or this tall if the line allows.
+_LEGIBLE_ROWS = 12
 _SMALLEST_DOTS = 5  # A cell with fewer, either way, cannot show a letter.
 
 
@@ -21,7 +22,7 @@ class Grid(NamedTuple):
     @property
     def character_rows(self) -> float:
         square_rows = self.cell_dots * self.head.dpi_down / self.head.dpi_across
-        return min(max(2 * square_rows, _LEGIBLE_ROWS), self.line_rows)
+        return min(max(2 * square_rows, _GOOD_ROWS), self.line_rows)
 
     @property
     def line_mm(self) -> float:

@@ -81,7 +81,8 @@ def _without_tabs(line: str) -> Iterator[str]:
     for cluster in clusters(line):
         if cluster[0] == "\t":
             spaces = _TAB_COLUMNS - column % _TAB_COLUMNS
-            yield from " " * spaces
+            yield from " " * (spaces - 1)
+            yield " " + cluster[1:]
             column += spaces
         else:
             yield cluster
