@@ -13,12 +13,12 @@ from pathlib import Path
 
 import zxingcpp
 from PIL import ImageOps
-from tillroll_emulator.preview import print_stream
 
 from rig.code import CHECKOUT
 from rig.cups import until
 from tillroll_core import models
 from tillroll_core.config import Limits
+from tillroll_emulator.preview import print_stream
 from tillroll_filter import job
 from tillroll_filter.outputs import Place, Plain
 from tillroll_filter.printout import Task

@@ -2,6 +2,7 @@
 
 import http.client
 import os
+import re
 import socket
 import subprocess
 from urllib.parse import quote
@@ -48,7 +49,18 @@ def find(name: str) -> Queue:
         raise TillrollError(
             f"{actual} is not a tillroll queue. `tillroll add {actual}` makes it one."
         )
-    return queue
+    allowed, denied = _users(actual)
+    return queue._replace(allowed=allowed, denied=denied)
+
+
+def _users(name: str) -> list[tuple[str, ...]]:
+    """Those allowed and those denied. lpstat gives one list or the other, a name a line."""
+    listing = run_cups("lpstat", "-l", "-p", name)
+    lists = (
+        re.findall(rf"\n\tUsers {which}:((?:\n\t\t.*)*)", listing)
+        for which in ("allowed", "denied")
+    )
+    return [tuple(n for n in "".join(found).split("\n\t\t")[1:] if n != "(all)") for found in lists]
 
 
 def ppd_of(name: str) -> bytes:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from tillroll_core import database, paths
 
-# "failed" follows an "opened" whose pulse turned out not to reach the printer.
+# "failed": the opening was allowed, but the printer did not take the pulse.
 Action = Literal["opened", "refused", "failed"]
 
 _MIGRATIONS = (
@@ -30,11 +30,26 @@ def path() -> str:
     return os.path.join(paths.state_folder(), "audit.sqlite")
 
 
-def record(action: Action, queue: str, user: str, reason: str, job: int | None = None) -> None:
+def record(action: Action, queue: str, user: str, reason: str, job: int | None = None) -> int:
     """Record an opening before its pulse is sent: then no kill can leave one out of the log."""
     row = (time.time(), _storable(queue), _storable(user), job, action, _storable(reason))
     with database.opened(path(), _MIGRATIONS) as log:
-        log.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)", row)
+        return log.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)", row).lastrowid or 0
+
+
+def mark_failed(recorded: int, why: str) -> None:
+    """`recorded` is what `record` returned."""
+    with database.opened(path(), _MIGRATIONS) as log:
+        log.execute(
+            "UPDATE events SET action = 'failed', reason = reason || ': ' || ? WHERE rowid = ?",
+            (_storable(why), recorded),
+        )
+
+
+def totals() -> list[tuple[str, Action, int]]:
+    """How many events there are for each queue and action."""
+    with database.opened(path(), _MIGRATIONS) as log:
+        return log.execute("SELECT queue, action, count(*) FROM events GROUP BY 1, 2").fetchall()
 
 
 def events(queue: str | None = None, since: float = 0.0) -> Iterator[Event]:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from tillroll_backend.uri import parse
-from tillroll_core import models
+from tillroll_core import models, policy
 from tillroll_core.settings import Settings
 from tillroll_ppd import queue_ppd
 from tillroll_ppd.reading import settings_from
@@ -17,10 +17,21 @@ class Queue(NamedTuple):
     uri: str
     profile: Profile
     settings: Settings  # The defaults.
+    # As set by `lpadmin -u`: user names, and group names after an @.
+    allowed: tuple[str, ...] = ()
+    denied: tuple[str, ...] = ()
 
     @property
     def has_our_backend(self) -> bool:
         return self.uri.startswith(SCHEME)
+
+    def lets_print(self, user: str) -> bool:
+        return _names(self.allowed, user) if self.allowed else not _names(self.denied, user)
+
+
+def _names(entries: tuple[str, ...], user: str) -> bool:
+    groups = [entry[1:] for entry in entries if entry.startswith("@")]
+    return user.lower() in map(str.lower, entries) or policy.in_any_group(user, groups)
 
 
 def from_cups(name: str, uri: str, ppd: bytes) -> Queue | None:

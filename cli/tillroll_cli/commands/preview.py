@@ -3,11 +3,11 @@ import sys
 from typing import Annotated
 
 import typer
-from tillroll_emulator.preview import picture, print_stream
 
 from tillroll_cli.document import File, Model, Options, seekable
 from tillroll_cli.terminal import warn
 from tillroll_core import models
+from tillroll_emulator.preview import picture, print_stream
 
 
 def run(

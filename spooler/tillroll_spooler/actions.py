@@ -1,0 +1,82 @@
+"""Drawer, cut, feed and beep on request, under the queue's policy.
+
+The daemon calls this for its callers. Without a daemon the command line does, so the rules hold.
+"""
+
+import pwd
+from collections.abc import Mapping
+from typing import NoReturn
+
+from tillroll_backend import requests, uri
+from tillroll_core import audit, config, finishing, idle_cut, policy
+from tillroll_core.settings import Settings
+from tillroll_ppd.reading import settings_from
+from tillroll_protocol.errors import TillrollError
+from tillroll_spooler.queue import Queue
+
+ACTIONS = ("drawer", "cut", "feed", "beep")
+
+
+def perform(
+    action: str, queue: Queue, uid: int, options: Mapping[str, str], note: str = ""
+) -> None:
+    """`options` are print options, laid over the queue's. `note` goes into the audit log."""
+    address, profile, user = uri.parse(queue.uri), queue.profile, _name(uid)
+    settings = _settings(queue, options)
+    reason = f"tillroll {action}: {note}" if note else f"tillroll {action}"
+    if action == "beep" and profile.buzzer.command == "pin 5" and 5 in profile.drawer.pins:
+        action, settings = "drawer", settings._replace(drawer_pin="5")  # It may be a drawer.
+    if action == "drawer":
+        _open_drawer(queue, settings, user, reason)
+        return
+    if not queue.lets_print(user):
+        raise TillrollError(f"{user} may not use {queue.name}.")
+    data = {
+        "cut": finishing.end_of_receipt(profile, settings._replace(cut_media="EndOfJob")),
+        "feed": finishing.feed(profile, settings.feed_after_mm, settings.graphics),
+        "beep": finishing.buzz(profile),
+    }[action]
+    if not data:
+        raise TillrollError(f"The {profile.name} cannot {action}.")
+    requests.send(address, profile, data)
+    if action == "cut":
+        idle_cut.settle(queue.name)
+
+
+def _open_drawer(queue: Queue, settings: Settings, user: str, reason: str) -> None:
+    if not queue.profile.drawer.pins:
+        raise TillrollError(f"The {queue.profile.name} has no socket for a cash drawer.")
+    if why_not := _refusal(queue, user):
+        audit.record("refused", queue.name, user, f"{reason}: {why_not}")
+        raise TillrollError(f"{user} may not open the drawer of {queue.name}: {why_not}")
+    recorded = audit.record("opened", queue.name, user, reason)
+    try:
+        requests.open_drawer(uri.parse(queue.uri), queue.profile, settings)
+    except (TillrollError, OSError) as error:
+        audit.mark_failed(recorded, str(error))
+        raise
+
+
+def _refusal(queue: Queue, user: str) -> str | None:
+    if not queue.lets_print(user):
+        return "CUPS does not let this user print there."
+    try:
+        rules = config.load().rules(queue.name)
+    except TillrollError as error:
+        return f"its policy cannot be read. {error}"
+    return None if policy.may_open_drawer(rules, user) else "its policy does not allow this user."
+
+
+def _settings(queue: Queue, options: Mapping[str, str]) -> Settings:
+    def refuse(warning: str) -> NoReturn:
+        raise TillrollError(warning.replace("Ignored", "Cannot use", 1))
+
+    asked = settings_from(queue.profile, options, refuse)
+    return queue.settings._replace(**{field: getattr(asked, field) for field in asked.explicit})
+
+
+def _name(uid: int) -> str:
+    try:
+        return pwd.getpwuid(uid).pw_name
+    except KeyError:
+        return f"#{uid}"

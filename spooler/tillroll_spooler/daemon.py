@@ -1,0 +1,122 @@
+"""The daemon's life: start its parts, reload on SIGHUP, stop on SIGTERM."""
+
+import fcntl
+import logging
+import os
+import resource
+import signal
+import threading
+import time
+from functools import partial
+from typing import Protocol
+
+from tillroll_core import config, paths
+from tillroll_core.config import Config
+from tillroll_protocol.errors import TillrollError
+from tillroll_spooler.answers import answer
+from tillroll_spooler.cupsd import Cupsd
+from tillroll_spooler.renderer_keeper import RendererKeeper
+from tillroll_spooler.roster import Roster
+from tillroll_spooler.server import Server
+
+log = logging.getLogger(__name__)
+
+_EVENT_SECONDS = 0.5  # cupsd has no way to push its events to us.
+
+
+class Part(Protocol):
+    def stop(self) -> None: ...
+
+
+class Daemon:
+    def __init__(self) -> None:
+        self._config = config.load()
+        self._cupsd = Cupsd()
+        self._roster = Roster(self._cupsd, lambda: self._config)
+        self._metrics: Part | None = None
+        self._renderer: Part | None = None
+
+    def run(self) -> None:
+        _become_the_only_one()
+        _allow_many_descriptors()
+        signals = _signal_descriptor()
+        self._apply(self._config)
+        server = Server(partial(answer, self._roster))
+        threading.Thread(target=self._follow_cups, daemon=True).start()
+        log.info("Listening on %s.", paths.daemon_socket())
+        while os.read(signals, 1)[0] == signal.SIGHUP:
+            self._reload()
+        for part in (server, self._metrics, self._renderer):
+            if part:
+                part.stop()
+        self._cupsd.unsubscribe()
+
+    def _follow_cups(self) -> None:
+        while True:
+            try:
+                self._roster.follow()
+            except Exception:
+                log.exception("Following CUPS failed")
+            time.sleep(_EVENT_SECONDS)
+
+    def _reload(self) -> None:
+        try:
+            self._apply(config.load())
+        except TillrollError as error:
+            log.error("Not reloaded: %s", error)
+        else:
+            self._roster.read_again()  # Profiles may have changed too.
+            log.info("Reloaded.")
+
+    def _apply(self, new: Config) -> None:
+        settings = new.daemon
+        if self._metrics:
+            self._metrics.stop()
+            self._metrics = None
+        if settings.metrics_port:
+            from tillroll_spooler.metrics import Metrics
+
+            self._metrics = Metrics(
+                settings.metrics_address,
+                settings.metrics_port,
+                lambda: [watcher.report for watcher in self._roster.watchers()],
+            )
+        if self._renderer and not settings.warm_renderer:
+            self._renderer.stop()
+            self._renderer = None
+        if settings.warm_renderer and not self._renderer:
+            self._renderer = RendererKeeper()
+        self._config = new
+
+
+def _become_the_only_one() -> None:
+    """The lock lasts as long as the process. It also tells backends that a daemon runs."""
+    try:
+        paths.make_folder(paths.run_folder())
+        lock = os.open(paths.daemon_lock(), os.O_CREAT | os.O_RDWR, 0o600)
+    except PermissionError:
+        raise TillrollError(
+            f"No permission to use {paths.run_folder()}. Run the daemon as root, or set "
+            "TILLROLL_HOME."
+        ) from None
+    for _ in range(20):  # A backend that looks for the daemon holds the lock for an instant.
+        try:
+            return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            time.sleep(0.01)
+    raise TillrollError(f"Another tillroll daemon is running in {paths.run_folder()}.")
+
+
+def _allow_many_descriptors() -> None:
+    """Each poll takes a few, and hundreds of printers may hang at once."""
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+
+
+def _signal_descriptor() -> int:
+    readable, writable = os.pipe()
+    os.set_blocking(writable, False)
+    signal.set_wakeup_fd(writable)
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+    return readable

@@ -1,0 +1,76 @@
+"""Keep a watcher for each of our queues, as CUPS's events say that they come and go."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+from tillroll_core import idle_cut
+from tillroll_core.config import Config
+from tillroll_protocol.errors import TillrollError
+from tillroll_spooler.cupsd import AwayError, Cupsd
+from tillroll_spooler.watcher import Watcher
+
+log = logging.getLogger(__name__)
+
+
+class Roster:
+    def __init__(self, cupsd: Cupsd, config: Callable[[], Config]) -> None:
+        self._cupsd, self._config = cupsd, config
+        self._watchers: dict[str, Watcher] = {}  # By name in lower case, as CUPS ignores case.
+        self._changing = threading.RLock()
+        self._is_away = False
+        self._is_stale = True
+
+    def watchers(self) -> list[Watcher]:
+        return [watcher for _, watcher in sorted(self._watchers.copy().items())]
+
+    def find(self, name: str) -> Watcher | None:
+        """Up to date with CUPS: the queue, or who may print there, may have changed just now."""
+        self.follow()
+        return self._watchers.get(name.lower())
+
+    def read_again(self) -> None:
+        self._is_stale = True
+
+    def follow(self) -> None:
+        """Catch up with CUPS. While it is away, the queues stay as we last knew them."""
+        with self._changing:
+            try:
+                self._catch_up()
+            except AwayError as error:
+                if not self._is_away:
+                    log.warning("%s Waiting for it.", error)
+                self._is_away = self._is_stale = True
+
+    def _catch_up(self) -> None:
+        events = self._cupsd.events()
+        if events is None or self._is_stale:
+            changed = reconfigured = {*map(str.lower, self._cupsd.names()), *self._watchers}
+        else:
+            changed = {event.queue.lower() for event in events}
+            reconfigured = {event.queue.lower() for event in events if event.is_reconfigured}
+        for name in reconfigured:
+            self._load(name)
+        for name in changed & self._watchers.keys():
+            self._watchers[name].queue_changed()
+        for name in idle_cut.owing() & self._watchers.keys():
+            self._watchers[name].cut_is_owed()
+        self._is_away = self._is_stale = False
+
+    def _load(self, name: str) -> None:
+        try:
+            queue = self._cupsd.queue(name)
+        except AwayError:
+            raise
+        except TillrollError as error:
+            log.warning("%s: %s", name, error)
+            queue = None
+        watcher = self._watchers.get(name)
+        if watcher and queue and watcher.queue.uri == queue.uri:
+            watcher.queue = queue
+            return
+        if watcher:
+            self._watchers.pop(name).stop()
+            idle_cut.settle(name)
+        if queue:
+            self._watchers[name] = Watcher(queue, self._cupsd, self._config)
