@@ -93,6 +93,7 @@ class Paper:
         return bool(self._marks) or self._position > self._start + 0.5
 
     def _uncut(self) -> Receipt:
+        # An impact head can print its last line without feeding.
         end = max([self.row, *(placed.ink_bottom or 0 for placed in self._marks[-16:])])
         return self._receipt(self._marks, self._notes, end, end, None)
 

@@ -29,7 +29,8 @@ def picture(printer: Printer) -> Image.Image:
         printer.complaints.add("not drawn", "the end of the paper, since it is too long to show")
     if len(parts) == 1:
         return parts[0]
-    whole = parts[0].crop((0, 0, parts[0].width, height))
+    whole = Image.new("P", (parts[0].width, height))
+    whole.putpalette(parts[0].getpalette() or ())
     while parts:
         part = parts.pop()
         height -= part.height

@@ -5,7 +5,8 @@ number of parameter bytes, or a rule that reads the parameters.
 
 A rule gets the data and the offset of the first parameter, and returns the offset of the
 command's end, or None for parameters that no manual explains. It reads by plain indexing: an
-IndexError means that more bytes are needed.
+IndexError means that more bytes are needed. An end beyond the data may be only a lower bound,
+since the rule is asked again when that much has come.
 """
 
 from collections.abc import Callable
@@ -89,6 +90,8 @@ def _downloaded_image(data: Data, at: int) -> int:
 def _nv_images(data: Data, at: int) -> int:
     end = at + 1
     for _ in range(data[at]):
+        if end + 4 > len(data):
+            return end + 4
         end += 4 + word(data, end) * word(data, end + 2) * 8
     return end
 
@@ -101,6 +104,8 @@ def _bitmap_file(data: Data, at: int) -> int:
 def _user_characters(data: Data, at: int) -> int:
     end = at + 3
     for _ in range(data[at + 1], data[at + 2] + 1):
+        if end >= len(data):
+            return end + 1
         end += 1 + data[at] * data[end]
     return end
 
