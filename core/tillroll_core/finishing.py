@@ -7,6 +7,9 @@ from tillroll_core.settings import Settings
 from tillroll_protocol import blank, commands
 from tillroll_protocol.profile import Profile
 
+# Trimmed paper ends with its ink, so a blade that is a little off would go through the last line.
+TAIL_MM = 2.0
+
 
 def end_of_receipt(profile: Profile, settings: Settings) -> bytes:
     """Feed, then cut or bring the receipt out to the tear bar. WhenIdle cuts too."""
@@ -20,7 +23,7 @@ def end_of_receipt(profile: Profile, settings: Settings) -> bytes:
         by_mark = cuts and profile.cutter.feeds
         return _out(profile, settings, 0) if by_mark else commands.NEXT_MARK
     if cuts:
-        return _out(profile, settings, settings.feed_after_mm)
+        return _out(profile, settings, settings.feed_after_mm + TAIL_MM * settings.trim_blank)
     return feed(profile, settings.feed_after_mm, settings.graphics)
 
 

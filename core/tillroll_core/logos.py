@@ -8,8 +8,6 @@ import json
 import os
 import time
 from binascii import a2b_base64, b2a_base64
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from tillroll_core import paths
@@ -53,9 +51,8 @@ def is_in_printer(logo: Logo) -> bool:
     return bool(logo.device_key) and _memory(logo).get("logo") == _as_table(logo)
 
 
-@contextmanager
-def writing(logo: Logo) -> Iterator[None]:
-    """Around a write to NV memory. One that fails counts too, and leaves the contents unknown."""
+def begin_write(logo: Logo) -> None:
+    """Count a write to NV memory, or refuse it. Until `end_write` the contents are unknown."""
     now = time.time()
     writes = [at for at in _memory(logo).get("writes", ()) if abs(now - at) < _DAY_SECONDS]
     if len(writes) >= WRITES_A_DAY:
@@ -64,10 +61,11 @@ def writing(logo: Logo) -> Iterator[None]:
             f"The printer's memory has been written {WRITES_A_DAY} times within a day, and more "
             f"would wear it out. Try again from {free}."
         )
-    path, record = _path("printers", logo.device_key), {"writes": [*writes, now]}
-    _write(path, record)
-    yield
-    _write(path, record | {"logo": _as_table(logo)})
+    _write(_path("printers", logo.device_key), {"writes": [*writes, now]})
+
+
+def end_write(logo: Logo) -> None:
+    _write(_path("printers", logo.device_key), _memory(logo) | {"logo": _as_table(logo)})
 
 
 def _memory(logo: Logo) -> dict[str, Any]:

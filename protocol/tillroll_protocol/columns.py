@@ -2,11 +2,11 @@
 
 from itertools import accumulate
 
-from PIL import Image
-
 
 def from_rows(dots: bytes, row_bytes: int) -> bytes:
     """Each column from top to bottom, its last byte filled with white."""
+    from PIL import Image  # Raw jobs and the printer's own font do without it.
+
     image = Image.frombytes("1", (row_bytes * 8, len(dots) // row_bytes), dots)
     return image.transpose(Image.Transpose.TRANSPOSE).tobytes()
 
