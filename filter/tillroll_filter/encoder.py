@@ -63,6 +63,7 @@ class Encoder:
             step = commands.step_rows(self._profile)
             steps = round(settings.page_size.length_mm / self._profile.head.row_mm / step)
             yield self._feed(-self._rows % (max(steps, 1) * step))
+        yield self._text.leave()
 
     def _logo(self) -> Iterator[bytes]:
         from tillroll_filter import logo

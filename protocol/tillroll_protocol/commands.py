@@ -7,6 +7,7 @@ an image can: see realtime.py.
 from tillroll_protocol.profile import Profile
 
 LF = b"\n"
+RESET = b"\x1b@"
 DEFAULT_SPACING = b"\x1b2"
 NEXT_LABEL = b"\x0c"
 NEXT_MARK = b"\x1d\x0c"
@@ -33,7 +34,7 @@ def _function(prefix: bytes, parameters: bytes) -> bytes:
 def reset(profile: Profile) -> bytes:
     # In both directions an impact head prints twice as fast, but its passes do not line up.
     one_way = b"\x1bU\x01" if profile.has("ESC U") else b""
-    return b"\x1b@" + dot_units(profile) + one_way
+    return RESET + dot_units(profile) + one_way
 
 
 def dot_units(profile: Profile) -> bytes:

@@ -55,6 +55,7 @@ class TestBtpM170:
                 "1c2e 2435 0a"
                 "1b7413 1b32 d535 0a"  # Page 19 is PC858.
                 "1c26 b2e8 2031 0a"
+                "1b40"  # The next job finds the printer's own defaults.
             )
         )
 
@@ -72,6 +73,12 @@ class TestBtpM170:
         work = task("snbc-btp-m170", MediaType="BlackMark", FeedAfter=5)
         assert (encode(work), end(work)) == (h(self.START + "1d0c"), h("1d564200"))
         assert end(task("snbc-btp-m170", MediaType="BlackMark", CutMedia="None")) == h("1d0c")
+
+    def test_each_receipt_has_a_marked_ticket_of_its_own(self):
+        work = task("snbc-btp-m170", MediaType="BlackMark")
+        one = encode(work, dots(work, 100, (0, 0))) + end(work)
+        first, second = printed(work, one + one, sheet_mm=101.6).receipts()
+        assert first.dots.tobytes() == second.dots.tobytes()
 
 
 class TestSbp311s:
@@ -95,7 +102,7 @@ class TestSbp311s:
     def test_a_chinese_line_takes_two_steps_of_the_form(self):
         work = task("tp-sbp-311s", PageSize="Custom.76.2x139.7mm")
         assert encode(work, line("A"), line("茶")) == h(
-            self.START + "1b2101 1b5200 1c2e 41 0a 1c26 b2e8 1b4a02 1b4a29"
+            self.START + "1b2101 1b5200 1c2e 41 0a 1c26 b2e8 1b4a02 1b4a29 1b40"
         )
 
     @pytest.mark.parametrize("rows", [1, 359, 360, 361, 1000])
@@ -130,7 +137,7 @@ class TestHmE300:
 
     def test_text_has_no_code_page_but_all_of_gb18030s_two_byte_characters(self):
         assert encode(task("hprt-hm-e300"), line("A"), line("镕")) == h(
-            self.START + "1b2100 1b5200 1c2e 41 0a 1c26 e946 0a"
+            self.START + "1b2100 1b5200 1c2e 41 0a 1c26 e946 0a 1b40"
         )
 
     def test_it_feeds_to_the_tear_bar_and_has_no_drawer(self):
@@ -156,7 +163,7 @@ class TestU04:
         assert encode(work, dots(work, 1, (0, 0))) == h("1b40 1b3300 1b2a21 0100 800000 0a 1b32")
 
     def test_text(self):
-        assert encode(task("weihuang-u04"), line("茶")) == h("1b40 1b2100 1c26 b2e8 0a")
+        assert encode(task("weihuang-u04"), line("茶")) == h("1b40 1b2100 1c26 b2e8 0a 1b40")
 
     @pytest.mark.parametrize(("darkness", "level"), [("Lightest", "01"), ("Darkest", "0c")])
     def test_darkness(self, darkness, level):

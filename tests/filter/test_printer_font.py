@@ -59,6 +59,10 @@ def test_combining_accents_and_hard_spaces_need_no_graphics():
     assert typed("generic-58", "the\u0301 5\xa0£") == (["thé 5 £"], [])
 
 
+def test_a_price_in_yuan_keeps_a_chinese_line_in_the_font_and_its_columns_in_place():
+    assert typed("tp-sbp-311s", "茶   ¥28") == (["茶  ￥28"], [])
+
+
 def test_an_equals_sign_never_completes_a_live_sequence(home):
     model = own_profile(home, 'inherits = "epson-tm-t20iii"\nfont.code_pages.cp858 = 27')
     work = task(model)

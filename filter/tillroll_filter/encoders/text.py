@@ -22,7 +22,10 @@ class Text:
     def line(self, text: str) -> Typed | None:
         """None if no one character set of the printer's shows it as it should look."""
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ").rstrip(" ")
-        codec = self._codec_for(text) if text.isprintable() else None
+        codec = self._codec_for(text)
+        if codec is None:  # Chinese fonts have only the wide yuan sign. It takes a space's place.
+            text = text.replace(" ¥", "￥").replace("¥", "￥")
+            codec = self._codec_for(text)
         if codec is None:
             return None
         profile, font = self._profile, self._profile.font
@@ -38,8 +41,14 @@ class Text:
             end = commands.feed(commands.feed_units(profile, rows))
         return Typed(self._select(codec) + text.encode(codec) + end, rows)
 
+    def leave(self) -> bytes:
+        """A raw job may count on the power-on character set, which only a reset brings back."""
+        return commands.RESET if self._codec else b""
+
     def _codec_for(self, text: str) -> str | None:
         font = self._profile.font
+        if not text.isprintable():
+            return None
         if text.isascii():
             return self._codec or "ascii"
         if any(unicodedata.east_asian_width(character) in "WF" for character in text):
