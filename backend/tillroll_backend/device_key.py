@@ -7,7 +7,7 @@ from tillroll_backend.transports import hosts
 from tillroll_backend.transports.base import LinkError
 from tillroll_backend.uri import Bluetooth, Device, Node, Tcp, Usb, quote
 
-_LOOKUP_SECONDS = 2.0
+_LOOKUP_SECONDS = 1.0  # A cancel cannot interrupt it.
 _MAX_LENGTH = 32  # It goes into the path of a Unix socket, which has 108 bytes.
 
 
@@ -48,5 +48,7 @@ def _node_name(device: Node) -> str:
     from tillroll_backend.transports import sysfs
 
     path = os.path.realpath(device.path)
+    if bound_to := sysfs.text(f"{sysfs.ROOT}/class/tty/{os.path.basename(path)}/address"):
+        return _name(Bluetooth(bound_to.upper()))
     ports = [unit.port for unit in sysfs.usb_units() if unit.usblp_node == path]
     return f"usb-{ports[0]}" if ports else path.lstrip("/")

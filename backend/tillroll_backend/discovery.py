@@ -12,12 +12,11 @@ from typing import Literal, NamedTuple
 
 from tillroll_backend.transports import sysfs
 from tillroll_backend.uri import SCHEME, quote
-from tillroll_protocol.catalog import load, model_ids
+from tillroll_core import models
 
 DEVICES = "/dev"
 
 _PRINTER_CLASS, _VENDOR_CLASS = "07", "ff"
-_EPSON_VENDOR_MODE = "04b8:0202"  # Any TM printer that is set to it.
 _ESC_POS = re.compile(r"ESC.?POS", re.IGNORECASE)
 _OTHER_LANGUAGE = re.compile(
     r"PCL|PJL|POSTSCRIPT|\bPS\d?\b|PDF|URF|PWG|ESCP[LR]|BDC|BJ|GDI|SPL|LDL|LIDIL|ZJS|CAPT|LIPS"
@@ -80,9 +79,8 @@ def _is_printer(unit: sysfs.UsbUnit) -> bool:
         return True
     if _VENDOR_CLASS not in classes or set(unit.drivers) - {"usbfs"}:
         return False
-    return unit.ids == _EPSON_VENDOR_MODE or any(
-        unit.ids in load(model_id).identity.usb_ids for model_id in model_ids()
-    )
+    profiles = models.load_all(warn=lambda _: None)  # `tillroll models` reports broken ones.
+    return any(unit.ids in profile.identity.usb_ids for profile in profiles)
 
 
 def _device_id(unit: sysfs.UsbUnit) -> str:

@@ -71,7 +71,7 @@ class Address(NamedTuple):
     def device_key(self) -> str:
         """A short file name, the same for every spelling of one device.
 
-        It looks at what is plugged in, and asks DNS for up to two seconds, so keep it for a job.
+        It looks at what is plugged in, and asks DNS for up to a second.
         """
         from tillroll_backend.device_key import device_key
 

@@ -55,6 +55,7 @@ class Transport(ABC):
     # image data can hold an XOFF, so send XON before a question.
     xonxoff = False
     bytes_per_second = float("inf")  # The line's speed, where that is known and slow.
+    last_words = b""  # What the printer said during `close`; of a long speech, the end.
 
     @abstractmethod
     def wait(self, seconds: float, *, writing: bool = False, others: Sequence[int] = ()) -> Ready:
@@ -88,11 +89,23 @@ class Transport(ABC):
         has confirmed everything, 0 is safe. Never raises, and may be called again.
         """
 
+    def _note_last_words(self, data: bytes) -> None:
+        self.last_words = (self.last_words + data)[-4096:]
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def ending_short(data: bytes | memoryview) -> bytes | memoryview:
+    """As much of `data` as makes a USB transfer that ends in a short packet.
+
+    A printer that reads into a large buffer sees nothing until one comes. Packets are 8 bytes or
+    a multiple of it.
+    """
+    return data if len(data) % 8 else data[:-1]
 
 
 def lost(name: str, why: str) -> LinkLostError:

@@ -115,7 +115,7 @@ class DescriptorTransport(Transport):
             if monotonic() >= deadline or self.wait(REST_SECONDS, others=others).others:
                 self._abandon()
                 return False
-            self.read()
+            self._note_last_words(self.read())
         return True
 
     def _ask(self, request: int) -> int:

@@ -5,7 +5,7 @@ import os
 import select
 from time import monotonic
 
-from tillroll_backend.transports.base import Transport, poll
+from tillroll_backend.transports.base import Transport, ending_short, poll
 from tillroll_backend.transports.descriptor import REST_SECONDS, ParcelTransport
 
 _PARCEL_BYTES = 1024  # An impact printer takes no more than a few of these a second.
@@ -30,6 +30,9 @@ def _can_read(descriptor: int) -> bool:
 
 class LinePrinterTransport(ParcelTransport):
     """usblp counts a write as done while it is still under way, and closing would abort it."""
+
+    def write(self, data: bytes | memoryview) -> int:
+        return super().write(ending_short(data[:_PARCEL_BYTES]))
 
     def _sending(self) -> bool:
         events = poll({self._descriptor: select.POLLOUT}, (), 0).get(self._descriptor, 0)

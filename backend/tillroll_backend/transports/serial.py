@@ -61,10 +61,10 @@ def open_port(
     """A raw, non-blocking descriptor, locked against other programs that lock."""
     try:
         with serial.Serial(
-            path, baud, parity=_PARITIES[parity], rtscts=rtscts, exclusive=True
+            path, baud, parity=_PARITIES[parity], xonxoff=ixon, rtscts=rtscts, exclusive=True
         ) as port:
             modes = termios.tcgetattr(port.fileno())
-            # pyserial's xonxoff would add IXOFF, and the kernel would put XOFFs into our images.
+            # pyserial also sets IXOFF, with which the kernel would put XOFFs into our images.
             modes[_IFLAG] = termios.IGNBRK | (termios.IXON if ixon else 0)
             modes[_CONTROL_CHARACTERS][termios.VSTART] = _XON
             modes[_CONTROL_CHARACTERS][termios.VSTOP] = _XOFF

@@ -10,6 +10,7 @@ ROOT = "/sys"
 
 class UsbUnit(NamedTuple):
     port: str  # "1-2.3"
+    address: int  # On its bus. A new one each time it is plugged in.
     ids: str  # "04b8:0e15"
     serial: str
     maker: str
@@ -38,6 +39,7 @@ def usb_units() -> list[UsbUnit]:
     return [
         UsbUnit(
             port,
+            address=int(text(f"{folder}/{port}/devnum") or 0),
             ids=f"{text(f'{folder}/{port}/idVendor')}:{text(f'{folder}/{port}/idProduct')}",
             serial=text(f"{folder}/{port}/serial"),
             maker=text(f"{folder}/{port}/manufacturer"),

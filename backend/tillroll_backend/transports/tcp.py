@@ -95,16 +95,12 @@ class TcpTransport(DescriptorTransport):
             self._socket.shutdown(_socket.SHUT_WR)
             while True:
                 ready = self.wait(deadline - monotonic(), others=others)
-                if ready.readable and not self._socket.recv(65536):
-                    break
-                if ready.others or monotonic() >= deadline:
-                    return self._all_acknowledged()
+                said = self._socket.recv(65536) if ready.readable else b""
+                self._note_last_words(said)
+                if not said or ready.others or monotonic() >= deadline:
+                    return self.queued() <= 1  # Our FIN counts as a byte.
         except (OSError, LinkLostError):
             return False
-        return self._all_acknowledged()
 
     def _release(self) -> None:
         self._socket.close()
-
-    def _all_acknowledged(self) -> bool:
-        return self.queued() <= 1  # Our FIN counts as a byte.

@@ -30,6 +30,8 @@ _PRINTER_CLASS, _VENDOR_CLASS = 0x07, 0xFF
 _ONE_WAY, _TWO_WAY = 1, 2  # The printer class's protocols. Higher ones carry no plain bytes.
 _GET_DEVICE_ID = (0xA1, 0)  # Request type and request.
 
+_contexts: list[Any] = []  # libusb's. Old ones stay: closing one under its devices would crash.
+
 
 def connect(device: Usb) -> Transport:
     unit = _the_one(device)
@@ -68,15 +70,15 @@ def read_device_id(unit: sysfs.UsbUnit) -> str:
     return ""
 
 
-def library() -> Any:
-    """pyusb's own search for libusb would run ldconfig on every job."""
-    backend = usb.backend.libusb1.get_backend(find_library=lambda _: "libusb-1.0.so.0")
-    if backend is None:
+def new_context() -> Any:
+    # pyusb's own search for the library would run ldconfig on every job.
+    shared = usb.backend.libusb1.get_backend(find_library=lambda _: "libusb-1.0.so.0")
+    if shared is None:
         raise TillrollError(
             "USB printing needs libusb. Install it (Debian: apt install libusb-1.0-0), "
             "or use escpos:/dev/usb/lp0."
         )
-    return backend
+    return type(shared)(shared.lib) if _contexts else shared
 
 
 def _the_one(device: Usb) -> sysfs.UsbUnit:
@@ -91,12 +93,18 @@ def _the_one(device: Usb) -> sysfs.UsbUnit:
     return units[0]
 
 
+def _find(unit: sysfs.UsbUnit) -> Any:
+    """A context learns of new devices from udev. Where none runs, as in a container, it doesn't."""
+    place = {"bus": int(unit.port.partition("-")[0]), "address": unit.address}
+    if _contexts and (handle := usb.core.find(backend=_contexts[-1], **place)) is not None:
+        return handle
+    _contexts.append(new_context())
+    return usb.core.find(backend=_contexts[-1], **place)
+
+
 @contextmanager
 def _opened(unit: sysfs.UsbUnit) -> Iterator[Any]:
-    def is_at_port(candidate: Any) -> bool:
-        return f"{candidate.bus}-{'.'.join(map(str, candidate.port_numbers or ()))}" == unit.port
-
-    handle = usb.core.find(backend=library(), custom_match=is_at_port)
+    handle = _find(unit)
     if handle is None:
         raise OSError(errno.ENODEV, "unplugged")
     try:
@@ -180,7 +188,12 @@ def _explained(device: Usb, error: OSError) -> LinkError:
         return BusyError(
             f"Another program is using {device}. Close it; `tillroll doctor` knows the usual ones."
         )
-    return _absent(device)
+    if error.errno in (errno.ENODEV, errno.ENOENT):
+        return _absent(device)
+    return AbsentError(
+        f"The printer {device} does not respond: {str(error.strerror).lower()}. "
+        "Switch it off and on, or try another cable."
+    )
 
 
 def _absent(device: Usb) -> AbsentError:

@@ -19,6 +19,7 @@ from tillroll_backend.transports.base import (
     CLOSE_SECONDS,
     Ready,
     Transport,
+    ending_short,
     lost,
     poll,
 )
@@ -91,6 +92,7 @@ class UsbTransport(Transport):
             self._closed = True
             self._changed.notify_all()
         self._undo.close()
+        self._note_last_words(bytes(self._incoming))
         return not self._outgoing
 
     def _check(self) -> None:
@@ -120,7 +122,7 @@ class UsbTransport(Transport):
     def _send(self) -> None:
         with self._changed:
             self._changed.wait_for(lambda: self._outgoing or self._closed)
-            data = bytes(self._outgoing[: QUEUE_BYTES // 2])
+            data = ending_short(bytes(self._outgoing[: QUEUE_BYTES // 2]))
         if not self._closed:
             count = self._handle.write(self._out.bEndpointAddress, data, _TRANSFER_MS)
             with self._changed:
