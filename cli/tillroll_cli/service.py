@@ -1,6 +1,7 @@
 """What the Debian package puts outside CUPS's folders, for those who installed with pip."""
 
 import contextlib
+import glob
 import os
 import shlex
 import shutil
@@ -8,14 +9,28 @@ import subprocess
 import sys
 from importlib import resources
 
+from tillroll_cli import manual
 from tillroll_cli.installation import write
 from tillroll_cli.terminal import warn
+from tillroll_protocol.errors import TillrollError
 
 _UNIT = "/etc/systemd/system/tillroll.service"
 _RULE = "/etc/udev/rules.d/60-tillroll.rules"
+_SHARE = "/usr/local/share"
+_PACKAGE_PREFIX = "/usr/lib/tillroll"
+
+
+def _is_packaged() -> bool:
+    """Whether this is the Debian package's copy, whose files are dpkg's to write and remove."""
+    return sys.prefix == _PACKAGE_PREFIX
 
 
 def install(with_daemon: bool) -> None:
+    if _is_packaged():
+        return
+    _remove_manual()
+    for path, text in manual.files().items():
+        write(os.path.join(_SHARE, path), text, 0o644)
     files = resources.files("tillroll_cli") / "system"
     write(_RULE, (files / os.path.basename(_RULE)).read_text(), 0o644)
     if shutil.which("udevadm") and os.path.isdir("/run/udev"):
@@ -31,10 +46,20 @@ def install(with_daemon: bool) -> None:
 
 
 def remove() -> None:
+    if _is_packaged():
+        raise TillrollError("This tillroll is a Debian package. Use `sudo apt remove tillroll`.")
     if _systemd_runs() and os.path.exists(_UNIT):
         _run("systemctl", "disable", "--now", "tillroll.service")
     for path in (_UNIT, _RULE):
         with contextlib.suppress(FileNotFoundError):
+            os.unlink(path)
+    _remove_manual()
+
+
+def _remove_manual() -> None:
+    """By pattern, to catch the pages of subcommands that only another release has."""
+    for pattern in ("man/man1/tillroll*.1", *manual.COMPLETIONS.values()):
+        for path in glob.glob(os.path.join(_SHARE, pattern)):
             os.unlink(path)
 
 
