@@ -1,0 +1,33 @@
+import pytest
+
+from rig.daemon import private_daemon
+from tillroll_core import models
+from tillroll_emulator.tcp import TcpPrinter
+
+MODEL = "epson-tm-t20iii"
+
+
+@pytest.fixture
+def device():
+    with TcpPrinter(models.load(MODEL)) as device:
+        yield device
+
+
+@pytest.fixture
+def till(cups, device):
+    """A queue on `device`. A test that sets `cups` aside for `own_cups` makes its own."""
+    return cups.add_queue(device.uri, MODEL)
+
+
+@pytest.fixture
+def daemon(cups):
+    cups.configure("[daemon]\npoll_seconds = 0.1\nwarm_renderer = false\n")
+    with private_daemon(cups) as daemon:
+        yield daemon
+    assert "Traceback" not in daemon.log()
+
+
+@pytest.fixture(params=["with the daemon", "without"])
+def either_way(request):
+    if request.param != "without":
+        request.getfixturevalue("daemon")
