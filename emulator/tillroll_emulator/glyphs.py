@@ -67,9 +67,10 @@ def draw(character: str, width: int, height: int, bold: bool) -> Image.Image:
         box = Image.new("1", (width, height))
         ImageDraw.Draw(box).rectangle((1, 1, width - 2, height - 2), outline=1)
         return box
-    # Ideographs fill their em square; letters need room for accents and descenders.
-    is_square = unicodedata.east_asian_width(character) in "WF"
-    above, below = (0.9, 0.14) if is_square else (0.93, 0.24)
+    if unicodedata.east_asian_width(character) in "WF":
+        above, below = 0.9, 0.14  # An ideograph fills its em square.
+    else:  # A small cell cannot spare the rows for accents over capitals.
+        above, below = (0.93, 0.24) if height >= 16 else (0.8, 0.2)
     left, _, right, _ = font.getbbox(character)  # An accent on its own lies left of its origin.
     large = Image.new("L", (max(round(right - left), _SIZE // 2), round((above + below) * _SIZE)))
     origin = ((large.width - left - right) / 2, above * _SIZE)

@@ -175,7 +175,7 @@ class Line:
         self.unit_down = _in_steps(down_mm / head.row_mm)
 
     def _carriage_return(self, _: bytes) -> None:
-        if self._profile.paper.spacing == "gap":  # That dialect treats it as LF.
+        if self._profile.status.dialect == "weihuang":  # Its manual makes CR the same as LF.
             self.new_line()
         elif self._is_impact:
             self.print(0)

@@ -1,6 +1,6 @@
 """What goes on the paper. A mark knows its size at once, and is drawn only when asked.
 
-`ink` gives a mode "1" image that is set where the paper darkens.
+`ink` gives a mode "1" image that is set where the paper darkens, stretched to the height given.
 """
 
 from typing import NamedTuple
@@ -38,7 +38,7 @@ class Bitmap(NamedTuple):
                 return (8 * index + 9 - lowest_bit.bit_length()) * self.tall
         return 0
 
-    def ink(self, max_width: int, zoom_down: int) -> Image.Image:
+    def ink(self, max_width: int, height: int) -> Image.Image:
         columns = min(self.columns, -(-max_width // self.wide))
         if self.by_columns:
             image = Image.frombytes("1", (self.rows, columns), self.data)
@@ -46,7 +46,7 @@ class Bitmap(NamedTuple):
         else:
             row_bytes = (self.columns + 7) // 8
             image = Image.frombytes("1", (columns, self.rows), self.data, "raw", "1", row_bytes)
-        return image.resize((columns * self.wide, self.height * zoom_down))
+        return image.resize((columns * self.wide, height))
 
 
 class Style(NamedTuple):
@@ -84,12 +84,12 @@ class Text(NamedTuple):
     def inked_height(self) -> int:
         return 0 if self.text.isspace() else self.height
 
-    def ink(self, max_width: int, zoom_down: int) -> Image.Image:
+    def ink(self, max_width: int, height: int) -> Image.Image:
         style = self.style
-        width, height = style.size[0], self.height * zoom_down
+        width, cell_height = style.size[0], max(style.cell[1] * height // self.height, 1)
         image = Image.new("1", (min(self.width, max_width), height))
         for index, character in enumerate(self.text):
-            glyph = glyphs.draw(character, style.cell[0], style.cell[1] * zoom_down, style.bold)
+            glyph = glyphs.draw(character, style.cell[0], cell_height, style.bold)
             if style.turned:
                 glyph = glyph.transpose(Image.Transpose.ROTATE_270)
             image.paste(glyph.resize((width, height)), (index * style.pitch, 0))

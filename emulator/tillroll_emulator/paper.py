@@ -106,9 +106,11 @@ class Paper:
 
     def _part(self, head_position: float, cut: Cut | None, what: str) -> None:
         end = _row(head_position) - self._gap_rows
-        before = [placed for placed in self._marks if placed.y < end]
         if self._keep(8 * len(self._marks)):
+            before = [placed for placed in self._marks if placed.y < end]
             self._done.append(self._receipt(before, self._notes, end, _row(head_position), cut))
+        else:
+            self._marks = []
         self._marks = [
             placed
             for placed in self._marks

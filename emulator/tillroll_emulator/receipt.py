@@ -47,7 +47,7 @@ class Receipt(NamedTuple):
     def dots(self) -> Image.Image:
         """Exactly what was printed, black on white, as wide as the head, without the blade gap."""
         top = min([self.start, *(max(placed.y, self.edge) for placed in self.marks)])
-        ink = self._ink(top, min(max(self.end - top, 1), MAX_ROWS), 1)
+        ink = self._ink(top, min(max(self.end - top, 1), MAX_ROWS), 1, wide_pins=False)
         return ImageChops.invert(ink)
 
     @property
@@ -62,12 +62,8 @@ class Receipt(NamedTuple):
         head = self.profile.head
         stretch = head.dpi_across / head.dpi_down
         rows = max(min(self.end - self.edge, int(max_height / stretch)), 1)
-        # An impact head prints Chinese and tall letters in passes half a row apart.
-        ink = self._ink(self.edge, rows, 2 if head.kind == "impact" else 1)
-        if head.kind == "impact":  # A pin is two half dots wide.
-            ink.paste(1, (1, 0), ink.copy())
-        height = max(round(rows * stretch), 1)
-        ink = ink.resize((head.width_dots, height))
+        ink = self._ink(self.edge, rows, stretch, wide_pins=head.kind == "impact")
+        height = ink.height
 
         width = max(round(self.profile.paper.width_mm / head.width_mm * ink.width), ink.width)
         picture = Image.new("P", (_BORDER + width + _MARGIN, height + 2 * _BORDER), _TABLE)
@@ -84,15 +80,18 @@ class Receipt(NamedTuple):
         _write_notes(picture, _BORDER + width + 8, notes)
         return picture
 
-    def _ink(self, top: int, rows: int, zoom_down: int) -> Image.Image:
+    def _ink(self, top: int, rows: int, stretch: float, *, wide_pins: bool) -> Image.Image:
         width = self.profile.head.width_dots
-        ink = Image.new("1", (width, rows * zoom_down))
+        ink = Image.new("1", (width, max(round(rows * stretch), 1)))
         for mark, x, y, upside_down in self.marks:
             if y < top + rows and x < width:
-                image = mark.ink(width - x, zoom_down)
+                above, below = (round((row - top) * stretch) for row in (y, y + mark.height))
+                image = mark.ink(width - x, max(below - above, 1))
                 if upside_down:
                     image = image.transpose(Image.Transpose.ROTATE_180)
-                ink.paste(255, (x, (y - top) * zoom_down), image)
+                ink.paste(255, (x, above), image)
+                if wide_pins and not isinstance(mark, Text):  # A pin covers two half dots.
+                    ink.paste(255, (x + 1, above), image)
         return ink
 
 
