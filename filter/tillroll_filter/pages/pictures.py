@@ -1,12 +1,18 @@
 """Pages that arrive as pixels: images, scans and raster jobs."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
 
 from PIL import Image
 
-from tillroll_filter.pages.selection import select
-from tillroll_filter.printout import PageEnd, Piece, Printout, Strip, Task
+from tillroll_filter.pages import roll
+from tillroll_filter.pages.sheet import Box, Mark
+from tillroll_filter.pixels import WHITE, grown
+from tillroll_filter.printout import Printout, Task
+from tillroll_protocol.profile import MM_PER_INCH, Head
+
+_SCREEN_DPI = 100  # Programs state 72 or 96 when they have nothing to say.
 
 
 class Picture(NamedTuple):
@@ -20,16 +26,81 @@ class Picture(NamedTuple):
 
 def printout(pictures: Sequence[Picture], task: Task) -> Printout:
     """Select, lay out and halftone. Pass every page: page-ranges and the limits apply here."""
+    roll.check_page_count(len(pictures), task)
+
+    @functools.lru_cache(maxsize=min(task.settings.number_up, 4))
+    def load(picture: Picture) -> Image.Image:
+        image = picture.load()
+        return image if image.mode == "L" else image.convert("L")
+
     head = task.profile.head
+    return roll.printout([_PictureSheet(picture, load, head) for picture in pictures], task)
 
-    def pieces() -> Iterator[Piece]:
-        for index in select(len(pictures), task.settings):
-            image = pictures[index].load().convert("L")
-            width = min(image.width, head.width_dots)
-            height = image.height * width / image.width * head.dpi_down / head.dpi_across
-            paper = Image.new("L", (head.width_dots, max(1, round(height))), 255)
-            paper.paste(image.resize((width, paper.height)))
-            yield Strip(paper.convert("1").tobytes("raw", "1;I"))
-            yield PageEnd()
 
-    return Printout(0.0, pieces())
+def _dpi(picture: Picture, head: Head) -> tuple[float, float]:
+    """How large its pixels print, before any shrinking."""
+    own = (head.dpi_across, head.dpi_down)
+    dot_wide = (head.dpi_across, head.dpi_across)
+    if picture.dpi is None:
+        return dot_wide
+    if all(abs(stated / true - 1) < 0.005 for stated, true in zip(picture.dpi, own, strict=True)):
+        return own  # 203 stands for 203.2.
+    across, down = picture.dpi
+    too_wide = picture.size[0] / across * MM_PER_INCH > head.width_mm
+    made_to_fit = picture.size[0] == head.width_dots
+    if not picture.is_page and (made_to_fit or (too_wide and across <= _SCREEN_DPI)):
+        return (head.dpi_across, head.dpi_across * down / across)
+    return picture.dpi
+
+
+def _is_dots(picture: Picture, head: Head, load: Callable[[Picture], Image.Image]) -> bool:
+    if picture.is_page or picture.size[0] != head.width_dots:
+        return False
+    return not any(load(picture).histogram()[1:-1])
+
+
+class _PictureSheet:
+    def __init__(
+        self, picture: Picture, load: Callable[[Picture], Image.Image], head: Head
+    ) -> None:
+        self._picture = picture
+        self._load = load
+        self.origin: Literal["page", "image", "dots"] = "page" if picture.is_page else "image"
+        dpi = _dpi(picture, head)
+        if _is_dots(picture, head, load):
+            self.origin = "dots"
+            dpi = (head.dpi_across, head.dpi_down)
+        self._per_mm = (dpi[0] / MM_PER_INCH, dpi[1] / MM_PER_INCH)
+        self.size = (picture.size[0] / self._per_mm[0], picture.size[1] / self._per_mm[1])
+
+    def marks(self) -> list[Mark]:
+        return [Mark("image", Box(0, 0, *self.size))]
+
+    def draw(self, box: Box, size: tuple[int, int]) -> Image.Image:
+        image = self._load(self._picture)
+        x0, x1, left, right = _overlap(box.left, box.right, self._per_mm[0], image.width, size[0])
+        y0, y1, top, bottom = _overlap(box.top, box.bottom, self._per_mm[1], image.height, size[1])
+        drawn = Image.new("L", size, WHITE)
+        if x0 < x1 and y0 < y1 and left < right and top < bottom:
+            # Resizing takes time for all of an image, not only for the box.
+            reach = round(3 * max((right - left) / (x1 - x0), (bottom - top) / (y1 - y0))) + 3
+            near = grown((int(left), int(top), int(right), int(bottom)), reach, reach, image.size)
+            inside = (left - near[0], top - near[1], right - near[0], bottom - near[1])
+            part = image.crop(near).resize(
+                (x1 - x0, y1 - y0), Image.Resampling.HAMMING, inside, reducing_gap=2
+            )
+            drawn.paste(part, (x0, y0))
+        return drawn
+
+
+def _overlap(
+    start_mm: float, end_mm: float, per_mm: float, have: int, want: int
+) -> tuple[int, int, float, float]:
+    """Along one axis: which of the wanted pixels the image covers, and with which of its own."""
+    start = start_mm * per_mm
+    step = (end_mm - start_mm) * per_mm / want
+    if abs(step - 1) < 1e-6:  # Pixel for pixel: half a pixel's shift would only blur.
+        start, step = round(start), 1
+    first = max(0, round(-start / step))
+    last = min(want, round((have - start) / step))
+    return first, last, max(0, start + first * step), min(have, start + last * step)

@@ -1,21 +1,137 @@
-"""PDF."""
+"""PDF, drawn by PDFium."""
 
-import pypdfium2
+import ctypes
+import mmap
+import weakref
+from typing import BinaryIO, Literal
 
-from tillroll_filter.pages import pictures
+from PIL import Image
+
+from tillroll_core.config import Limits
+from tillroll_filter.pages import pdf_marks, pdfium, roll
+from tillroll_filter.pages.pdf_marks import MM_PER_POINT
+from tillroll_filter.pages.sheet import Box, Mark
 from tillroll_filter.printout import Printout, Task
 from tillroll_protocol.errors import TillrollError
 
+_JUNK_BYTES = 16 * 1024  # Before the header or after the end, such as PJL.
+_AGAIN = "Save or download it again."
+
 
 def read(path: str, task: Task) -> Printout:
-    try:
-        document = pypdfium2.PdfDocument(path)
-    except pypdfium2.PdfiumError as error:
-        raise TillrollError(f"The PDF cannot be read: {error}") from None
+    with open(path, "rb") as file:
+        return read_file(file, task)
 
-    def picture(index: int) -> pictures.Picture:
-        image = document[index].render(203.2 / 72, grayscale=True).to_pil().convert("L")
-        image = image.crop(image.point(lambda level: 255 - level).getbbox())
-        return pictures.Picture(lambda: image, image.size)
 
-    return pictures.printout([picture(index) for index in range(len(document))], task)
+def read_file(file: BinaryIO, task: Task) -> Printout:
+    """The file may be closed as soon as this returns."""
+    document = _Document(file, task.settings.number_up)
+    count = pdfium.FPDF_GetPageCount(document.handle)
+    if count < 1:
+        raise TillrollError(f"The PDF is damaged: it has no pages. {_AGAIN}")
+    roll.check_page_count(count, task)
+    return roll.printout([_PdfSheet(document, index, task.limits) for index in range(count)], task)
+
+
+class _Document:
+    def __init__(self, file: BinaryIO, open_pages: int) -> None:
+        try:
+            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        except ValueError:
+            raise TillrollError(f"The PDF is empty. {_AGAIN}") from None
+        start = max(0, data.find(b"%PDF-", 0, _JUNK_BYTES))
+        content = (ctypes.c_char * (len(data) - start)).from_buffer(data, start)
+        self.handle = pdfium.FPDF_LoadMemDocument64(content, len(content), None)
+        has_end = b"%%EOF" in data[-_JUNK_BYTES:].rstrip(b"\0 \r\n")[-1024:]
+        if not self.handle:
+            raise TillrollError(_refusal(pdfium.FPDF_GetLastError(), has_end))
+        # Filled fields often come without an appearance, which only a form environment makes.
+        callbacks = (ctypes.c_int * 256)(1)  # Version 1, and none.
+        self._form = None
+        if pdfium.FPDF_GetFormType(self.handle):
+            self._form = pdfium.FPDFDOC_InitFormFillEnvironment(self.handle, callbacks)
+        self._most_open = open_pages
+        self._open: dict[int, int] = {}
+        in_use = (content, callbacks)
+        weakref.finalize(self, _close, self.handle, self._form, self._open, in_use).atexit = False
+        # PDFium makes what it can of half a file, and would print half a receipt without a word.
+        if not has_end and not pdfium.FPDF_DocumentHasValidCrossReferenceTable(self.handle):
+            raise TillrollError(_refusal(0, has_end))
+
+    def page(self, index: int) -> int:
+        """Valid until another page is asked for: an open page keeps its images, decoded."""
+        if index not in self._open:
+            if len(self._open) >= self._most_open:
+                _close_page(self._open.pop(next(iter(self._open))), self._form)
+            page = pdfium.FPDF_LoadPage(self.handle, index)
+            if not page:
+                raise _damaged(index)
+            if self._form:
+                pdfium.FORM_OnAfterLoadPage(page, self._form)
+            self._open[index] = page
+        return self._open[index]
+
+
+def _refusal(error: int, has_end: bool) -> str:
+    if error == pdfium.NEEDS_PASSWORD:
+        return "The PDF is protected by a password. Open it in a viewer and print from there."
+    if error == pdfium.UNKNOWN_ENCRYPTION:
+        return "The PDF is encrypted in an unknown way. Open it in a viewer and print from there."
+    if not has_end:
+        return f"The PDF is truncated or damaged: its end is missing. {_AGAIN}"
+    return f"The PDF is damaged and cannot be read. {_AGAIN}"
+
+
+def _damaged(index: int) -> TillrollError:
+    return TillrollError(f"The PDF is damaged: page {index + 1} cannot be read. {_AGAIN}")
+
+
+def _close_page(page: int, form: int | None) -> None:
+    if form:
+        pdfium.FORM_OnBeforeClosePage(page, form)
+    pdfium.FPDF_ClosePage(page)
+
+
+def _close(handle: int, form: int | None, pages: dict[int, int], _memory: object) -> None:
+    for page in pages.values():
+        _close_page(page, form)
+    if form:
+        pdfium.FPDFDOC_ExitFormFillEnvironment(form)
+    pdfium.FPDF_CloseDocument(handle)
+
+
+class _PdfSheet:
+    origin: Literal["page"] = "page"
+
+    def __init__(self, document: _Document, index: int, limits: Limits) -> None:
+        self._document = document
+        self._index = index
+        self._limits = limits
+        self._marks: list[Mark] | None = None
+        points = pdfium.Doubles2()
+        if not pdfium.FPDF_GetPageSizeByIndex(document.handle, index, *pdfium.slots(points)):
+            raise _damaged(index)
+        self.size = (points[0] * MM_PER_POINT, points[1] * MM_PER_POINT)
+
+    def marks(self) -> list[Mark]:
+        if self._marks is None:
+            self._marks = pdf_marks.marks(self._document.page(self._index), self.size, self._limits)
+        return self._marks
+
+    def draw(self, box: Box, size: tuple[int, int]) -> Image.Image:
+        width, height = size
+        across, down = width / box.width, height / box.height
+        x, y = -box.left * across, -box.top * down
+        matrix = pdfium.Floats6(across * MM_PER_POINT, 0, 0, down * MM_PER_POINT, x, y)
+        right, bottom = round(x + self.size[0] * across), round(y + self.size[1] * down)
+        clip = (max(0, round(x)), max(0, round(y)), min(width, right), min(height, bottom))
+        levels = bytearray(b"\xff") * (width * height)
+        if clip[0] < clip[2] and clip[1] < clip[3]:
+            memory = (ctypes.c_char * len(levels)).from_buffer(levels)
+            bitmap = pdfium.FPDFBitmap_CreateEx(width, height, pdfium.GREY_BITMAP, memory, width)
+            page = self._document.page(self._index)
+            pdfium.FPDF_RenderPageBitmapWithMatrix(
+                bitmap, page, matrix, pdfium.Floats4(*clip), pdfium.FOR_PRINT
+            )
+            pdfium.FPDFBitmap_Destroy(bitmap)
+        return Image.frombuffer("L", size, memoryview(levels), "raw", "L", 0, 1)
