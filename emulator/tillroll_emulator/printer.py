@@ -156,6 +156,10 @@ class Printer:
         times = (self._firmware.next_event, self._schedule.next_mend)
         return min((time for time in times if time is not None), default=None)
 
+    def bytes_before_fault(self, at_most: int) -> int:
+        """A link should read no further at one go, since the fault may close the door."""
+        return self._schedule.bytes_before_next(self.received_count, at_most)
+
     def receive(self, data: bytes, now: float = 0.0, *, overflow: bool = False) -> int:
         """Take what there is room for and return the count, or with `overflow` lose the rest.
 
@@ -168,8 +172,7 @@ class Printer:
                 room = self.room
                 if not room and not overflow:
                     break
-                size = self._schedule.bytes_before_next(self.received_count, room or len(data))
-                piece = data[taken : taken + size]
+                piece = data[taken : taken + self.bytes_before_fault(room or len(data))]
                 taken += len(piece)
                 self._arrive(piece, is_lost=not room)
             return taken

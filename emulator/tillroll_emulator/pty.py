@@ -105,7 +105,7 @@ class PtyPrinter(Server):
                 self._sent_until = clock
                 return
             try:
-                data = os.read(ours, due)
+                data = os.read(ours, self.printer.bytes_before_fault(due))
             except BlockingIOError:
                 return
             clock += len(data) * byte_seconds

@@ -96,7 +96,7 @@ class TcpPrinter(Server):
     def _exchange(self, client: socket.socket, now: float) -> None:
         if self.printer.room and not self._has_said_all:
             with suppress(BlockingIOError):
-                data = client.recv(self.printer.room)
+                data = client.recv(self.printer.bytes_before_fault(self.printer.room))
                 self._has_said_all = not data
                 self.printer.receive(data, now)
         self._unsent = self._unsent or self.printer.take_replies()

@@ -96,6 +96,14 @@ def test_the_port_goes_at_the_chosen_byte_and_comes_back(fault):
         assert device.printer.received == b"one\n"
 
 
+def test_a_hang_at_a_chosen_byte_loses_nothing():
+    with tcp() as device, connect(device) as host:
+        device.printer.inject("hang", at_byte=100, seconds=0.05)
+        host.sendall(JOB + BARRIER)
+        assert host.recv(1) == b"\0"
+        assert text(device.printer) == ["\n".join(LINES)]
+
+
 def test_a_port_in_use_is_explained():
     with tcp() as device, pytest.raises(TillrollError, match="--port"), tcp(port=device.port):
         pass
@@ -117,10 +125,11 @@ def test_a_pty_answers_and_delivers_no_faster_than_its_baud_rate():
         assert text(device.printer) == ["\n".join(LINES)]
 
 
+@pytest.mark.parametrize("fault", ["paper-out", "hang"])
 @pytest.mark.parametrize("flow", ["xonxoff", "rtscts"])
-def test_flow_control_holds_a_job_through_paper_out(flow):
+def test_flow_control_holds_a_job_through_a_stop(flow, fault):
     with pty(flow=flow) as device, serial.Serial(device.path, 115200, **{flow: True}) as port:
-        device.printer.inject("paper-out", at_byte=100, seconds=0.3)
+        device.printer.inject(fault, at_byte=100, seconds=0.3)
         port.write(JOB)
         until(lambda: text(device.printer) == ["\n".join(LINES)])
         assert device.printer.complaints == []
