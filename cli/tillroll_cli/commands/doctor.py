@@ -1,0 +1,60 @@
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated
+
+import typer
+
+from tillroll_cli import queues
+from tillroll_cli.doctor import machine, printers
+from tillroll_cli.doctor.finding import Finding
+from tillroll_cli.terminal import AsJson, print_json, visible
+from tillroll_protocol.errors import TillrollError
+
+_PRINTERS_AT_ONCE = 16  # An absent one takes seconds to give up on.
+
+
+def run(
+    name: Annotated[str, typer.Argument(metavar="[NAME]", help="The queue; all if left out.")] = "",
+    as_json: AsJson = False,
+) -> None:
+    """Check everything between lp and the paper, and say how to mend what is wrong.
+
+    It prints nothing and changes nothing. The exit status is 1 if a problem stops printing.
+
+    Example: sudo tillroll doctor
+    """
+    findings = _findings(name)
+    if as_json:
+        print_json([finding._asdict() for finding in findings])
+    else:
+        for finding in findings:
+            _show(finding)
+    if any(finding.result == "problem" for finding in findings):
+        raise typer.Exit(1)
+
+
+def _findings(name: str) -> list[Finding]:
+    own = [
+        *machine.configuration(),
+        *machine.ghostscript(),
+        *machine.typefaces(),
+        *machine.daemon(),
+    ]
+    try:
+        uris = queues.device_uris()
+    except TillrollError as error:
+        fix = "sudo apt install cups; sudo systemctl enable --now cups"
+        return [Finding("cups", "problem", str(error), fix), *own]
+    findings = [Finding("cups", "ok", "CUPS is running."), *machine.programs(), *own]
+    names = [name] if name else printers.ours(uris)
+    if not names:
+        findings.append(Finding("queue", "warning", "There is no queue.", "sudo tillroll add till"))
+    with ThreadPoolExecutor(_PRINTERS_AT_ONCE) as pool:
+        return findings + [each for found in pool.map(printers.examine, names) for each in found]
+
+
+def _show(finding: Finding) -> None:
+    result = finding.result if finding.result == "ok" else finding.result.upper()
+    subject = f"{finding.queue} {finding.check}".strip()
+    print(visible(f"{result:<8} {subject}: {finding.message}"))
+    if finding.fix:
+        print(visible(f"{'':<8} -> {finding.fix}"))

@@ -1,0 +1,145 @@
+"""Checks of what every queue needs: CUPS, our programs and theirs, fonts, the daemon."""
+
+import os
+import shutil
+import stat
+import subprocess
+import tempfile
+from collections.abc import Iterator
+
+from PIL import features
+
+from tillroll_cli import installation
+from tillroll_cli.doctor.finding import Finding
+from tillroll_cli.setting_up import server
+from tillroll_core import accounts, client, config, models, paths
+from tillroll_filter.text import fonts
+from tillroll_ppd import generate
+from tillroll_protocol.errors import TillrollError
+
+_INSTALL = "sudo tillroll install"
+_SCRIPTS = (
+    ("宫", "Chinese, Japanese or Korean", "fonts-noto-cjk"),
+    ("ก", "Thai and many other scripts", "fonts-noto-core"),
+)
+_TRIAL_SECONDS = 60
+_TRIAL_POSTSCRIPT = b"%!PS\n20 20 100 10 rectfill showpage\n"
+
+
+def configuration() -> Iterator[Finding]:
+    faults: list[str] = []
+    try:
+        config.load()
+    except TillrollError as error:
+        yield Finding("configuration", "problem", str(error), "Correct the file, or remove it.")
+    else:
+        yield Finding("configuration", "ok", "The configuration is valid.")
+    models.load_all(faults.append)
+    for fault in faults:
+        yield Finding("profiles", "warning", fault, "Correct the file, or remove it.")
+
+
+def programs() -> Iterator[Finding]:
+    serverbin = server.serverbin()
+    if serverbin is None:
+        message = "This is not the system's CUPS, so its filter and backend were not checked."
+        yield Finding("programs", "warning", message, "Set CUPS_SERVERROOT to its folder.")
+        return
+    filter_path = installation.filter_path(serverbin)
+    fault = _fault_of(filter_path) or _fault_of(installation.backend_path(serverbin))
+    if fault:
+        yield Finding("programs", "problem", fault, _INSTALL)
+        return
+    yield Finding("programs", "ok", f"The filter and the backend are in {serverbin}.")
+    yield _permissions(filter_path, installation.backend_path(serverbin))
+
+
+def _fault_of(program: str) -> str | None:
+    if not os.path.exists(program):
+        return f"{program} is missing."
+    mode = os.stat(program).st_mode
+    if mode & (stat.S_IWGRP | stat.S_IWOTH | stat.S_ISUID) or not mode & stat.S_IXUSR:
+        return f"CUPS will not run {program} with the permissions {stat.S_IMODE(mode):04o}."
+    return None
+
+
+def _permissions(filter_path: str, backend_path: str) -> Finding:
+    """Run the installed filter as CUPS would, which finds what no list of checks could."""
+    try:
+        _try_filter(filter_path, b"Trial\n")
+        if shutil.which("gs"):
+            _try_filter(filter_path, _TRIAL_POSTSCRIPT)
+    except TillrollError as error:
+        return Finding("permissions", "problem", f"The filter fails. {error}", _INSTALL)
+    if os.stat(backend_path).st_mode & stat.S_IRWXO:
+        message = "CUPS will not run the backend as root, which it needs to reach printers."
+        return Finding("permissions", "problem", message, _INSTALL)
+    user = "CUPS's user" if os.geteuid() == 0 else "you (with sudo, CUPS's user is tried)"
+    return Finding("permissions", "ok", f"The filter works for {user}.")
+
+
+def _try_filter(filter_path: str, document: bytes) -> None:
+    user = accounts.cups_user() if os.geteuid() == 0 else None
+    with tempfile.NamedTemporaryFile() as ppd:
+        ppd.write(generate.ppd(models.load("generic-80")).encode())
+        ppd.flush()
+        os.fchmod(ppd.fileno(), 0o644)
+        environment = {"PPD": ppd.name, "PATH": "/usr/bin:/bin"}
+        if "TILLROLL_HOME" in os.environ:
+            environment["TILLROLL_HOME"] = paths.config_folder()
+        try:
+            done = subprocess.run(
+                [filter_path, "1", "doctor", "Trial", "1", ""],
+                input=document,
+                env=environment,
+                cwd="/",
+                user=user.pw_uid if user else None,
+                group=user.pw_gid if user else None,
+                extra_groups=[] if user else None,
+                capture_output=True,
+                timeout=_TRIAL_SECONDS,
+            )
+        except OSError as error:
+            raise TillrollError(f"It or its Python cannot be run: {error.strerror}.") from None
+        except subprocess.TimeoutExpired:
+            raise TillrollError(f"It did not finish in {_TRIAL_SECONDS} seconds.") from None
+    if done.returncode or not done.stdout:
+        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise TillrollError(last_words.removeprefix("ERROR: "))
+
+
+def ghostscript() -> Iterator[Finding]:
+    if shutil.which("gs"):
+        yield Finding("ghostscript", "ok", "Ghostscript is installed.")
+    else:
+        message = "Ghostscript is missing, so PostScript cannot print."
+        yield Finding("ghostscript", "warning", message, "sudo apt install ghostscript")
+
+
+def typefaces() -> Iterator[Finding]:
+    try:
+        fonts.main_face()
+    except TillrollError as error:
+        yield Finding("fonts", "problem", str(error), "sudo apt install fonts-dejavu-core")
+        return
+    lacking = [
+        (f"No font has {scripts}.", f"fontconfig {package}")
+        for letter, scripts, package in _SCRIPTS
+        if fonts.fallback(letter, "en") is None
+    ]
+    if not features.check_feature("raqm"):
+        lacking.append(("Arabic and Indic letters cannot be shaped.", "libfribidi0"))
+    for message, packages in lacking:
+        yield Finding("fonts", "warning", message, f"If you need that: sudo apt install {packages}")
+    if not lacking:
+        yield Finding("fonts", "ok", "There are fonts for plain text in the common scripts.")
+
+
+def daemon() -> Iterator[Finding]:
+    if client.daemon_is_running():
+        yield Finding("daemon", "ok", "The daemon is running.")
+    else:
+        message = "The daemon is not running. Receipts print, but slower, and idle printers are "
+        yield Finding(
+            "daemon", "warning", f"{message}not watched.", "sudo systemctl enable --now tillroll"
+        )

@@ -1,0 +1,102 @@
+"""Checks of one queue, from CUPS's side to the printer's."""
+
+from collections.abc import Iterator
+
+from tillroll_backend import uri
+from tillroll_backend.transports import sysfs
+from tillroll_cli import queues, working
+from tillroll_cli.doctor.finding import Finding
+from tillroll_cli.setting_up import making, server
+from tillroll_ppd import generate, queue_ppd
+from tillroll_protocol.errors import TillrollError
+from tillroll_spooler.queue import SCHEME, Queue
+
+_IPP_OVER_USB = "04"  # The protocol of an interface of the printer class.
+
+
+def ours(uris: dict[str, str]) -> list[str]:
+    return [
+        name
+        for name, device in uris.items()
+        if device.startswith(SCHEME) or queue_ppd.parse(queues.ppd_of(name)).model_id
+    ]
+
+
+def examine(name: str) -> list[Finding]:
+    try:
+        queue = queues.find(name)
+        findings = [*_in_cups(queue), *_link(queue)]
+    except TillrollError as error:
+        fix = f"sudo tillroll add {name} --uri URI --model ID"
+        findings = [Finding("queue", "problem", str(error), fix)]
+    return [finding._replace(queue=name) for finding in findings]
+
+
+def _in_cups(queue: Queue) -> Iterator[Finding]:
+    name = queue.name
+    faults = []
+    if queues.run_cups("lpstat", "-p", name).startswith(f"printer {name} disabled"):
+        faults.append(Finding("queue", "problem", "It is paused.", f"sudo cupsenable {name}"))
+    if queues.run_cups("lpstat", "-a", name).startswith(f"{name} not accepting"):
+        faults.append(Finding("queue", "problem", "It refuses jobs.", f"sudo cupsaccept {name}"))
+    ppd = queues.ppd_of(name)
+    if queue_ppd.parse(ppd).model_id and not making.is_current(
+        ppd.decode(errors="replace"), generate.ppd(queue.profile)
+    ):
+        message = "Its PPD is out of date, so print dialogs may lack options."
+        faults.append(Finding("queue", "warning", message, f"sudo tillroll add {name}"))
+    yield from faults or [Finding("queue", "ok", f"{queue.profile.name} at {queue.uri}")]
+
+
+def _link(queue: Queue) -> Iterator[Finding]:
+    if not queue.has_our_backend:
+        message = "With another backend, a job counts as printed even when the paper is out."
+        fix = f"sudo tillroll add {queue.name} --uri URI, with one that starts with {SCHEME}"
+        yield Finding("link", "warning", message, fix)
+    elif server.is_on_this_machine():
+        yield from usb(uri.parse(queue.uri).device)
+        yield from _status(queue)
+
+
+def usb(device: uri.Device) -> Iterator[Finding]:
+    """Who else wants the printer."""
+    if isinstance(device, uri.Node) and device.path.startswith("/dev/usb/lp"):
+        if not any(unit.usblp_node == device.path for unit in sysfs.usb_units()):
+            message = f"No printer is {device.path}: it is off, or usblp is not loaded."
+            fix = "sudo modprobe usblp, or use the URI that `tillroll discover` shows."
+            yield Finding("usb", "warning", message, fix)
+    elif isinstance(device, uri.Usb):
+        yield from map(_holder, sysfs.matching(device))
+
+
+def _holder(unit: sysfs.UsbUnit) -> Finding:
+    if "usbfs" not in unit.drivers:
+        how = "usblp has it, and lends it for each job" if unit.usblp_node else "It is free"
+        return Finding("usb", "ok", f"{how}.")
+    if _IPP_OVER_USB in unit.of_interfaces("bInterfaceProtocol"):
+        message = "ipp-usb seems to have taken the printer."
+        fix = "sudo systemctl mask --now ipp-usb (other USB printers may need it)"
+        return Finding("usb", "problem", message, fix)
+    message = "A program has the printer: a job, or else a till program or a virtual machine."
+    bus = int(unit.port.partition("-")[0])
+    fix = f"To see which: sudo fuser -v /dev/bus/usb/{bus:03}/{unit.address:03}"
+    return Finding("usb", "warning", message, fix)
+
+
+def _status(queue: Queue) -> Iterator[Finding]:
+    try:
+        [report] = working.status(queue.name)
+    except TillrollError as error:
+        yield Finding("link", "warning", f"The printer was not tried. {error}")
+        return
+    state, message = report["state"], report["message"]
+    if state == "absent":
+        yield Finding("link", "problem", message)
+        return
+    yield Finding("link", "ok", "The printer can be reached.")
+    if state in ("stopped", "silent"):
+        yield Finding("status", "problem", message)
+    elif state == "unknown":
+        yield Finding("status", "warning", f"{message} A job may complete with the paper out.")
+    else:
+        yield Finding("status", "warning" if report["reasons"] else "ok", message)
