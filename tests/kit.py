@@ -16,6 +16,7 @@ from PIL import ImageOps
 
 from rig.code import CHECKOUT
 from rig.cups import until
+from rig.documents import SAMPLES, as_postscript
 from tillroll_core import models
 from tillroll_core.config import Limits
 from tillroll_emulator.preview import print_stream
@@ -26,7 +27,6 @@ from tillroll_ppd.reading import settings_from
 
 __all__ = ["until"]
 
-SAMPLES = CHECKOUT / "tests/samples"
 SHARED = CHECKOUT.parent / "shared"
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text())
 
@@ -43,12 +43,8 @@ def _scratch():
 @functools.cache
 def _receipt_as_postscript():
     """Too large to keep here, and Ghostscript makes the same file from the PDF."""
-    if (original := SHARED / "samples/receipt-80.ps").exists():
-        return original
-    path = Path(_scratch().name) / "receipt-80.ps"
-    gs = ["gs", "-q", "-sDEVICE=ps2write", "-o", path, SAMPLES / "receipt-80.pdf"]
-    subprocess.run(gs, check=True)
-    return path
+    original = SHARED / "samples/receipt-80.ps"
+    return original if original.exists() else as_postscript(Path(_scratch().name))
 
 
 def task(model="generic-80", *, limits=None, warnings=None, **options):

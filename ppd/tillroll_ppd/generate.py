@@ -81,7 +81,8 @@ def _identity(profile: Profile) -> Iterator[str]:
     yield f'*Product: "({_plain(profile.model)})"'
     yield f'*ModelName: "{name}"'
     yield f'*ShortNickName: "{name[:31]}"'
-    yield f'*NickName: "{name}, tillroll"'
+    # Of equal matches CUPS offers the first by name. The bracket sorts a model before its variants.
+    yield f'*NickName: "{name} (tillroll)"'
     yield f'*{MODEL_KEYWORD}: "{profile.id}"'
     identity = profile.identity
     if identity.maker and identity.names:

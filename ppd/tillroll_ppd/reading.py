@@ -30,8 +30,8 @@ def settings_from(
     table = options(profile)
     fields: Fields = {option.field: option.choices[0].value for option in table}
     fields["page_size"] = next(iter(sizes.listed(profile).values()))
-    fields |= _read(table, defaults or {}, warn)
-    asked = _read(table, given, warn)
+    fields |= _read(profile, table, defaults or {}, warn)
+    asked = _read(profile, table, given, warn)
     return Settings(**fields | asked, explicit=frozenset(asked))
 
 
@@ -40,10 +40,10 @@ def is_known(profile: Profile, name: str) -> bool:
     return name.lower() in map(str.lower, names)
 
 
-def _read(table: list[Option], given: Mapping[str, str], warn: Warn) -> Fields:
+def _read(profile: Profile, table: list[Option], given: Mapping[str, str], warn: Warn) -> Fields:
     values = {name.lower(): value for name, value in given.items()}
     values |= aliases.translate(values, warn)
-    fields = _page_size(values, warn)
+    fields = _page_size(profile, values, warn)
     for option in table:
         if (value := values.get(option.name.lower())) is not None:
             try:
@@ -77,18 +77,18 @@ def _valid(option: Option) -> str:
     return ", ".join(choice.name for choice in option.choices) + others
 
 
-def _page_size(values: dict[str, str], warn: Warn) -> Fields:
+def _page_size(profile: Profile, values: dict[str, str], warn: Warn) -> Fields:
     # cupsd adds its own nearest PageSize to a job's media, so media is the truer of the two.
-    named = [
-        (name, values[name.lower()]) for name in ("media", "PageSize") if name.lower() in values
-    ]
-    for _, value in named:
-        for word in value.split(","):  # media may name a tray or a type as well.
-            if size := sizes.parse(word):
-                return {"page_size": size}
-    for name, value in named[:1]:
-        warn(f"Ignored {name}={value}: use a size such as 80x297mm, Custom.72x150mm, A4, Letter.")
-    return {}
+    named = [name for name in ("media", "PageSize") if name.lower() in values]
+    words = (word for name in named for word in values[name.lower()].split(","))  # A tray, too.
+    size = next(filter(None, map(sizes.parse, words)), None)
+    forms = profile.paper.form_lengths_mm
+    if size and forms and not min(forms) - 1 <= size.length_mm <= max(forms) + 1:
+        return {}  # A dialog's A4 is the document's size. Counting in it would lose the form's top.
+    if named and not size:
+        given = f"{named[0]}={values[named[0].lower()]}"
+        warn(f"Ignored {given}: use a size such as 80x297mm, Custom.72x150mm, A4 or Letter.")
+    return {"page_size": size} if size else {}
 
 
 def _standard(values: dict[str, str], warn: Warn) -> Fields:

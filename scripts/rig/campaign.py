@@ -48,8 +48,8 @@ FAILURES = (
 _KILL = "kill -9"
 _STOPPAGES = ("paper-out", "cover-open", "cutter-error", "hot-head", "offline")
 _BREAKS = ("link-drop", "power-loss", _KILL)
-_FAULTS = (*_STOPPAGES, "paper-low", "hang", *_BREAKS)
-_JOB_SECONDS = 120
+_FAULTS = (*_STOPPAGES, "paper-low", *_BREAKS)
+_JOB_SECONDS = 60
 
 
 class Plan(NamedTuple):

@@ -1,0 +1,119 @@
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from PIL import Image
+
+from kit import convert, sample, tillroll
+from tillroll_cli import app
+from tillroll_core import models
+from tillroll_emulator.preview import print_stream
+
+RECEIPT = sample("receipt-80.pdf")
+
+
+def test_convert_writes_a_receipt_with_its_cut_and_its_pulse():
+    done = tillroll("convert", RECEIPT, "--model", "generic-80", "-o", "CashDrawer=After copies=2")
+    printer = print_stream(models.load("generic-80"), done.stdout)
+    assert (done.returncode, done.stderr, len(printer.complaints)) == (0, b"", 0)
+    assert [receipt.cut for receipt in printer.receipts()] == ["Partial"] * 2
+    assert len(printer.pulses) == 1
+
+
+@pytest.mark.parametrize("name", ["receipt-80.pdf", "order-enscript-a4.ps", "order.txt"])
+def test_convert_reads_a_pipe(name):
+    done = tillroll("convert", "-", "--model", "generic-58", input=sample(name).read_bytes())
+    assert done.stdout == convert(sample(name), "generic-58")
+
+
+@pytest.mark.parametrize(
+    ("file", "model", "cause"),
+    [
+        ("missing.pdf", "generic-80", "No such file"),
+        ("/", "generic-80", "Is a directory"),
+        (RECEIPT, "generic-99", "tillroll models"),
+        (sample("bad-password.pdf"), "generic-80", "password"),
+    ],
+)
+def test_an_error_is_one_line_and_no_output_not_even_the_drawer(file, model, cause):
+    done = tillroll("convert", file, "--model", model, "-o", "CashDrawer=Before")
+    assert (done.returncode, done.stdout) == (1, b"")
+    assert cause in done.stderr.decode() and done.stderr.count(b"\n") == 1
+
+
+def test_a_misspelt_option_is_warned_of():
+    done = tillroll("convert", sample("order.txt"), "--model", "generic-80", "-o", "CutMeda=None")
+    assert done.returncode == 0 and b"cutmeda: there is no such option" in done.stderr
+
+
+def test_a_cancel_ends_on_a_command_boundary_with_real_time_commands_on():
+    command = [sys.executable, "-m", "tillroll_cli", "convert", RECEIPT, "-o", "copies=100"]
+    with subprocess.Popen(
+        [*command, "--model", "epson-tm-t20iii", "-o", "CashDrawer=After"], stdout=subprocess.PIPE
+    ) as filtering:
+        stream = filtering.stdout.read(1000)
+        filtering.send_signal(signal.SIGTERM)
+        stream += filtering.stdout.read()
+    printer = print_stream(models.load("epson-tm-t20iii"), stream + b"\x10\x14\x01\x00\x01")
+    assert filtering.returncode == 1 and len(printer.receipts()) < 100
+    assert not printer.complaints
+    assert len(printer.pulses) == 1  # The real-time one, and none of the job's.
+
+
+def slow_pdf(path):
+    """Forms within forms: a small file that draws a million million lines."""
+    objects = [
+        "<</Type/Catalog/Pages 2 0 R>>",
+        "<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 200 200]/Contents 4 0 R"
+        "/Resources<</XObject<</X 5 0 R>>>>>>",
+    ]
+    for number in range(4, 17):
+        body = "/X Do " * 10 if number < 16 else "0 0 m 200 200 l S"
+        objects.append(
+            f"<</Subtype/Form/BBox[0 0 200 200]/Resources<</XObject<</X {number + 1} 0 R>>>>"
+            f"/Length {len(body)}>>stream\n{body}\nendstream"
+        )
+    text = "".join(f"{n} 0 obj\n{body}\nendobj\n" for n, body in enumerate(objects, 1))
+    path.write_text(f"%PDF-1.4\n{text}trailer<</Root 1 0 R>>\n%%EOF\n")
+    return path
+
+
+def test_the_time_limit_stops_even_pdfium(home, tmp_path):
+    (home / "tillroll.toml").write_text("[limits]\nseconds = 1")
+    done = tillroll("convert", slow_pdf(tmp_path / "slow.pdf"), "--model", "generic-80")
+    assert (done.returncode, done.stdout) == (1, b"")
+    assert b"limit seconds = 1" in done.stderr
+
+
+def test_the_memory_limit_is_named(home, tmp_path):
+    (home / "tillroll.toml").write_text("[limits]\nmemory_mb = 100")
+    Image.new("RGB", (7000, 7000)).save(tmp_path / "large.png", compress_level=1)
+    done = tillroll("convert", tmp_path / "large.png", "--model", "generic-80")
+    assert (done.returncode, done.stdout) == (1, b"")
+    assert b"limit memory_mb = 100" in done.stderr
+
+
+def test_preview_shows_a_document_and_its_capture_alike(tmp_path):
+    (tmp_path / "capture.bin").write_bytes(convert(RECEIPT))
+    pictures = []
+    for file in (RECEIPT, tmp_path / "capture.bin"):
+        done = tillroll("preview", file, "--model", "generic-80", "--png", tmp_path / "out.png")
+        assert (done.returncode, done.stderr) == (0, b"")
+        pictures.append(Image.open(tmp_path / "out.png").copy())
+    assert pictures[0] == pictures[1] and pictures[0].height > 1000
+
+
+def test_preview_writes_nothing_for_a_bad_document(tmp_path):
+    out = tmp_path / "out.png"
+    done = tillroll("preview", sample("bad-truncated.pdf"), "--model", "generic-80", "--png", out)
+    assert done.returncode == 1 and not os.path.exists(out)
+
+
+@pytest.mark.parametrize("name", app.names())
+def test_every_subcommands_help_has_an_example(name, capsys):
+    app.build([name])([name, "--help"], standalone_mode=False)
+    example = " ".join(capsys.readouterr().out.partition("Example")[2].split())
+    assert f"tillroll {name}" in example
