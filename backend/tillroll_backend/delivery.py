@@ -91,14 +91,19 @@ class Delivery:
         self._only_asking = False  # `outgoing` holds nothing but questions.
         self._confirmed = self._sent = _Mark()
         self._losses = 0
-        self._was_reset = False
-        self._leaves_torn = False
+        self._was_reset = self._has_stopped = self._leaves_torn = False
         self._attach(Link(asks=False), Memory())
 
     # Events
 
     def connected(self, link: Link, memory: Memory, now: float) -> None:
         self._now, self._trouble = now, None
+        own = self.memory  # A printer that comes back on another port brings its mess along.
+        memory = memory._replace(
+            padding=max(memory.padding, own.padding),
+            torn=memory.torn or own.torn,
+            answers_due=memory.answers_due or own.answers_due,
+        )
         self._attach(link, memory)
         self.outgoing += bytes(link.lead_in) + realignment(self._profile, memory)
         self._mess = memory._replace(padding=max(memory.padding, LEAST_PADDING))
@@ -255,6 +260,7 @@ class Delivery:
         dialogue, feeder = self._dialogue, self._feeder
         if dialogue.stopped or not self._drained:
             self._phase_at = self._now
+        self._has_stopped |= dialogue.stopped
         if dialogue.barrier_passed and not feeder.mid_receipt:
             self._settle()
         lost = dialogue.barrier_lost(self._now)
@@ -270,6 +276,9 @@ class Delivery:
         if done and not dialogue.stopped:
             if dialogue.confirms:
                 dialogue.forget_barriers()
+            if self._has_stopped and not self._link.flow_control:
+                self.outgoing += bytes(LEAST_PADDING)  # An overflow may have torn a question.
+            self._has_stopped = False
             feeder.checked()
             self._enter(Phase.SENDING)
         else:

@@ -151,7 +151,12 @@ class Dialogue:
         """Whatever is due while we wait for a barrier."""
         if self.stopped and (self.polls or self.asb_works):  # We will hear when it goes on.
             self._probed_at = now
-            return self._recovery(now) + self.poll_if_due(now)
+            ignores_polls = bool(self._polls_owed)
+            question = self.poll_if_due(now)
+            # In graphics DLE EOT may be off, and a muted printer drops the ASB frame that we await.
+            # This makes it send another as soon as it runs.
+            refresh = self.asb_on() if question and ignores_polls else b""
+            return self._recovery(now) + question + refresh
         waited = now - self._probed_at
         question = b""
         if self._reached_at is None:

@@ -18,7 +18,7 @@ Pause = Literal["more", "input", "window", "memory", "receipt"]
 _MOUTHFUL_BYTES = 4096
 _MOUTHFUL_SECONDS = 0.4  # On a slow line. A cancel or a request waits for up to two of them.
 _MAX_SPLIT_ROWS = 24  # Every printer takes bands this low.
-_QUESTION_BYTES = 256  # Of the printer's buffer, kept free for what we ask.
+_WINDOW_SHARE = 0.75  # Of the printer's buffer. The rest is for our questions while it is stopped.
 _RASTER_HEADER_BYTES = 8
 
 
@@ -95,7 +95,7 @@ class Feeder:
         """A printer that cannot say "stop" gets no more than it can hold when it stops."""
         if self._flow_control or not (self._dialogue.confirms and self.on_boundary):
             return False
-        room = self._profile.link.buffer_bytes - _QUESTION_BYTES - self._unchecked_bytes
+        room = self._profile.link.buffer_bytes * _WINDOW_SHARE - self._unchecked_bytes
         return self._unchecked_bytes > 0 and len(piece.data) > room
 
     def _bytes(self, piece: Piece) -> bytes:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from tillroll_backend.memory import MemoryFile
+from tillroll_backend.uri import Address
 from tillroll_core import paths
 from tillroll_protocol.errors import TillrollError
 
@@ -54,8 +55,9 @@ class Call:
 
 
 class Lease:
-    def __init__(self, device_key: str) -> None:
-        self.key = device_key
+    def __init__(self, address: Address) -> None:
+        self.key = device_key = address.device_key
+        self._device_name = str(address.device)
         self.calls: list[Call] = []
         self._listener: _socket.socket | None = None
         folder = os.path.join(paths.run_folder(), "devices")
@@ -68,7 +70,7 @@ class Lease:
             advice = " Run this as root." if isinstance(error, PermissionError) else ""
             raise TillrollError(f"Cannot use {folder}: {error.strerror}.{advice}") from None
         # A socket's path has room for 108 bytes, and TILLROLL_HOME can be any length.
-        self._address = f"/proc/self/fd/{self._folder}/{device_key}.sock"
+        self._socket_path = f"/proc/self/fd/{self._folder}/{device_key}.sock"
 
     @property
     def is_held(self) -> bool:
@@ -81,18 +83,18 @@ class Lease:
         except BlockingIOError:
             return False
         with suppress(FileNotFoundError):
-            os.unlink(self._address)
+            os.unlink(self._socket_path)
         self._listener = _new_socket()
-        self._listener.bind(self._address)
+        self._listener.bind(self._socket_path)
         self._listener.listen(128)
-        self.memory_file = MemoryFile(self.key)
+        self.memory_file = MemoryFile(self.key, self._device_name)
         return True
 
     def call_holder(self, *message: object) -> Call | None:
         """None: it has only just come, or just gone."""
         connection = _new_socket()
         try:
-            connection.connect(self._address)
+            connection.connect(self._socket_path)
         except OSError:
             connection.close()
             return None

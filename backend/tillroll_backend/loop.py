@@ -37,7 +37,7 @@ class Loop:
         self._delivery, self._intake = delivery, intake
         self._address, self._profile = address, profile
         self._source, self._copies, self._cancel = source, copies, cancel
-        self._lease = Lease(address.device_key)
+        self._lease = Lease(address)
         self._holder: Call | None = None
         self._dialler: Dialler | None = None
         self._link: Transport | None = None
@@ -84,8 +84,8 @@ class Loop:
         if self._holder or self._dialler or monotonic() < self._dial_at:
             return
         # A device that was unplugged, or a name that DNS did not know, may have another key now.
-        if self._dial_at and (key := self._address.device_key) != self._lease.key:
-            old, self._lease = self._lease, Lease(key)
+        if self._dial_at and self._address.device_key != self._lease.key:
+            old, self._lease = self._lease, Lease(self._address)
             old.close()
         if self._lease.is_held or self._lease.take():
             self._dialler = Dialler(self._address, self._profile)
@@ -108,7 +108,7 @@ class Loop:
         seconds = CLOSE_SECONDS if delivery.awaits_close else 0.0
         in_good_order = link.close(seconds, [self._cancel])
         self._link = None
-        delivery.received(getattr(link, "last_words", b""), monotonic())
+        delivery.received(link.last_words, monotonic())
         delivery.closed(in_good_order)
         self._save_memory()
 

@@ -5,6 +5,7 @@ the bytes that could make it.
 """
 
 import os
+from binascii import crc32
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -50,33 +51,48 @@ def cut_off(profile: Profile) -> bytes:
 
 
 class MemoryFile:
-    """Only for the holder of the lease. A disk that fails costs the memory, never the job."""
+    """Only for the holder of the lease. A disk that fails costs the memory, never the job.
 
-    def __init__(self, device_key: str) -> None:
-        self._path = os.path.join(paths.state_folder(), "devices", device_key)
-        self.memory = self._load()
+    The mess is filed under the device's key, for every queue that uses the device. The habits are
+    filed under the URI's name for it, because a by-id link follows a printer from port to port.
+    """
 
-    def _load(self) -> Memory:
-        with suppress(OSError, ValueError), open(self._path) as file:
-            version, answered, ignored, numbers = file.read().strip().split(";")
-            resets, padding, torn, due = map(int, numbers.split())
-            if version == str(FORMAT):
-                names = _names(answered), _names(ignored)
-                return Memory(*names, bool(resets), padding, bool(torn), bool(due))
-        return Memory()
+    def __init__(self, device_key: str, device_name: str) -> None:
+        folder = os.path.join(paths.state_folder(), "devices")
+        name = crc32(device_name.encode(errors="replace"))
+        self._habits_path = os.path.join(folder, f"{name:08x}.habits")
+        self._mess_path = os.path.join(folder, f"{device_key}.mess")
+        memory = Memory()
+        with suppress(OSError, ValueError):
+            answered, ignored, resets = _read(self._habits_path)
+            memory = Memory(_names(answered), _names(ignored), resets == "1")
+        with suppress(OSError, ValueError):
+            padding, torn, due = map(int, _read(self._mess_path))
+            memory = memory._replace(padding=padding, torn=bool(torn), answers_due=bool(due))
+        self.memory = memory
 
     def save(self, memory: Memory) -> None:
-        """One small write in place, which a kill cannot tear."""
-        if memory == self.memory:
-            return
-        self.memory = memory
-        names = (",".join(sorted(names)) for names in memory[:2])
-        numbers = " ".join(str(int(number)) for number in memory[2:])
-        record = ";".join((str(FORMAT), *names, numbers)).ljust(_RECORD_BYTES - 1) + "\n"
-        with suppress(OSError):
-            paths.make_folder(os.path.dirname(self._path))
-            with open(os.open(self._path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
-                file.write(record)
+        old, self.memory = self.memory, memory
+        if memory[:3] != old[:3]:
+            names = (",".join(sorted(names)) for names in memory[:2])
+            _write(self._habits_path, *names, int(memory.resets_at_close))
+        if memory[3:] != old[3:]:
+            _write(self._mess_path, *map(int, memory[3:]))
+
+
+def _read(path: str) -> list[str]:
+    with open(path) as file:
+        version, *fields = file.read().strip().split(";")
+    return fields if version == str(FORMAT) else []
+
+
+def _write(path: str, *fields: object) -> None:
+    """One small write in place, which a kill cannot tear."""
+    record = ";".join(map(str, (FORMAT, *fields))).ljust(_RECORD_BYTES - 1) + "\n"
+    with suppress(OSError):
+        paths.make_folder(os.path.dirname(path))
+        with open(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
+            file.write(record)
 
 
 def _names(text: str) -> frozenset[str]:

@@ -41,7 +41,7 @@ def read_state(address: Address, profile: Profile, seconds: float = 2.0) -> Prin
     """It gives way at once to a job or a request. Raises only for what no waiting will mend."""
     deadline = monotonic() + seconds
     try:
-        with closing(Lease(address.device_key)) as lease:
+        with closing(Lease(address)) as lease:
             if reply := _take_or_ask(lease, deadline, leases.STATE):
                 return PrinterState(*reply)
             with closing(Visit(lease, address, profile, deadline, yields=True)) as visit:
@@ -74,7 +74,7 @@ def send(
 ) -> None:
     """A few whole commands: a cut, a feed, a beep. A printer that has stopped gets `realtime`."""
     deadline = monotonic() + seconds
-    with closing(Lease(address.device_key)) as lease:
+    with closing(Lease(address)) as lease:
         if only_if_idle:
             _take_if_idle(lease, deadline)
         elif reply := _take_or_ask(lease, deadline, leases.SEND, deadline, data, realtime):
@@ -96,7 +96,7 @@ def write_memory(
     address: Address, profile: Profile, data: bytes, quiet_seconds: float, seconds: float = 120.0
 ) -> bool:
     """Store a logo, and then leave the printer in peace. Says whether it has confirmed."""
-    with closing(Lease(address.device_key)) as lease:
+    with closing(Lease(address)) as lease:
         deadline = monotonic() + _PATIENCE_SECONDS
         _take_if_idle(lease, deadline)
         with closing(Visit(lease, address, profile, deadline, yields=False)) as visit:
@@ -122,7 +122,7 @@ def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity |
     """
     profile = Profile("unknown", commands=("GS I",), status=Status(barrier="GS I"))
     deadline = monotonic() + seconds
-    with closing(Lease(address.device_key)) as lease:
+    with closing(Lease(address)) as lease:
         _take_if_idle(lease, deadline)
         with closing(Visit(lease, address, profile, deadline, yields=False)) as visit:
             dialogue = visit.dialogue

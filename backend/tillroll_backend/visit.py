@@ -103,7 +103,7 @@ class Visit:
         dialogue = self.dialogue
         # A few bytes may be on a serial line still. What is answered has arrived.
         self._link.close(SECOND_CHANCE_SECONDS if dialogue.condition is None else 0)
-        dialogue.hear(getattr(self._link, "last_words", b""), monotonic())
+        dialogue.hear(self._link.last_words, monotonic())
         memory = self._memory._replace(answered=dialogue.answered, ignored=dialogue.ignored)
         due = memory.answers_due or dialogue.answers_due
         self._lease.memory_file.save(memory._replace(answers_due=due))

@@ -1,0 +1,120 @@
+"""A Delivery and an emulated printer, joined by a make-believe link under a make-believe clock."""
+
+import itertools
+
+from tillroll_backend.delivery import Delivery, Phase
+from tillroll_backend.feeder import Link
+from tillroll_backend.finisher import Finisher, Job
+from tillroll_backend.intake import Intake
+from tillroll_backend.memory import Memory
+from tillroll_core import models
+from tillroll_core.settings import Settings
+from tillroll_emulator.printer import Printer
+
+TICK_SECONDS = 0.02
+_IN_FLIGHT_BYTES = 2048  # What the link holds, and loses when it breaks.
+_keys = itertools.count()
+
+
+class Till:
+    """One printer, and what the backends that work it one after another remember of it."""
+
+    def __init__(self, model="generic-80", link=None, port_survives=False, **options):
+        self.profile = models.load(model)
+        self.printer = Printer(self.profile, **options)
+        self.link = link or Link()
+        self.port_survives = port_survives  # As a serial port does, when its printer loses power.
+        self.memory = Memory()
+        self.now = 0.0
+        self.warnings = []
+        self.reasons = set()  # All that were ever reported.
+        self._in_flight = b""
+        self._connection = None
+
+    def start(self, data, *, raw=False, ended=True, key=None, refusal=None, limits=None, **options):
+        settings = Settings(**options, explicit=frozenset(options))
+        job = Job(key or f"job-{next(_keys)}", 7, "till", "ann", settings, refusal)
+        self.finisher = Finisher(job, self.profile, self.warnings.append)
+        skip = self.finisher.confirmed
+        self.intake = Intake(
+            self.profile, framed=not raw, skip_receipts=skip, may_open_drawer=not refusal
+        )
+        self.intake.feed(data)
+        if ended:
+            self.intake.end()
+        self._connection = None
+        self.delivery = Delivery(
+            self.intake.tape, self.finisher, self.profile, self.now, **(limits or {})
+        )
+        return self.delivery
+
+    def print(self, data, **more):
+        self.start(data, **more)
+        return self.finish()
+
+    def finish(self):
+        self.until(lambda: self.delivery.phase is Phase.DONE)
+        return self.delivery.outcome
+
+    def until(self, condition, seconds=300):
+        deadline = self.now + seconds
+        while not condition():
+            assert self.now < deadline, (self.delivery.phase, self.delivery.printer_state)
+            self.tick()
+
+    def wait(self, seconds):
+        deadline = self.now + seconds
+        self.until(lambda: self.now >= deadline, seconds + 1)
+
+    def kill(self):
+        """The backend goes, and what it had in flight with it."""
+        self._in_flight = b""
+        self.start(b"")
+        self.delivery.phase = Phase.DONE
+
+    def tick(self):
+        self.now += TICK_SECONDS
+        self.printer.advance(self.now)
+        delivery = self.delivery
+        if delivery.phase is Phase.DONE:
+            return
+        self._follow_link()
+        delivery.step(self.now, len(self._in_flight))
+        if self._connection is not None:
+            self.memory = delivery.memory
+            self._exchange()
+        self.reasons.update(delivery.printer_state.reasons)
+
+    def _follow_link(self):
+        printer, delivery = self.printer, self.delivery
+        if self._connection is None and (printer.is_linked or self.port_survives):
+            self._connection = printer.link_losses
+            printer.take_replies()
+            delivery.connected(self.link, self.memory, self.now)
+        elif self._connection != printer.link_losses and not self.port_survives:
+            self._connection, self._in_flight = None, b""
+            delivery.disconnected("There is no link.")
+
+    def _exchange(self):
+        printer, delivery, link = self.printer, self.delivery, self.link
+        room = int(min(_IN_FLIGHT_BYTES, link.bytes_per_second / 10)) - len(self._in_flight)
+        count = min(len(delivery.outgoing), room)
+        self._in_flight += delivery.outgoing[:count]
+        delivery.sent(count, self.now)
+        due = self._in_flight[: int(min(link.bytes_per_second * TICK_SECONDS, _IN_FLIGHT_BYTES))]
+        taken = printer.receive(due, self.now, overflow=not link.flow_control)
+        self._in_flight = self._in_flight[taken if link.flow_control else len(due) :]
+        delivery.received(printer.take_replies(), self.now)
+        if delivery.phase is Phase.CLOSING:
+            self._close()
+
+    def _close(self):
+        """As over TCP: a close that waits hears what the printer says in two seconds."""
+        printer, delivery = self.printer, self.delivery
+        deadline = self.now + (2 if delivery.awaits_close else 0)
+        while printer.is_working and self.now < deadline:
+            self.now += TICK_SECONDS
+            printer.advance(self.now)
+        delivery.received(printer.take_replies(), self.now)
+        delivery.closed(not self._in_flight and self._connection == printer.link_losses)
+        self.memory, self._connection, self._in_flight = delivery.memory, None, b""
