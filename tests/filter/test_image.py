@@ -115,7 +115,7 @@ def test_a_tiff_has_pages_and_an_animation_has_one(saved):
 @pytest.mark.parametrize("suffix", ["png", "jpg", "gif", "bmp", "tif", "ppm"])
 @pytest.mark.parametrize("share", [0.05, 0.6])
 def test_a_file_cut_short_is_refused(saved, tmp_path, suffix, share):
-    whole = saved(Image.open(sample("photo-exif-rotated.jpg")), suffix).read_bytes()
+    whole = saved(Image.open(sample("photo-exif-rotated.jpg")).reduce(4), suffix).read_bytes()
     with pytest.raises(TillrollError, match="damaged, cut short"):
         pages(write(tmp_path, whole[: int(len(whole) * share)]))
 

@@ -81,6 +81,11 @@ def test_prices_line_up_whatever_comes_before(printed, name):
     assert ink_box(page.crop((7 * CELL_DOTS, 0, page.width, LINE_ROWS)))[0] == CELL_DOTS
 
 
+def test_a_tower_of_marks_stays_in_its_cell(printed):
+    [page] = printed("x" + "\u0303" * 50_000)
+    assert page.height == LINE_ROWS and ink_box(page)[2] <= CELL_DOTS
+
+
 def _is_solid(image, box):
     return image.crop(box).getextrema() == (0, 0)
 

@@ -187,7 +187,7 @@ def test_doctor_tells_each_queues_trouble(cups, nobody):
     assert "speed" in problems[misspelt, "queue"]["message"]
 
 
-def test_doctor_finds_a_broken_installation(own_cups):
+def test_doctor_finds_a_broken_installation(own_cups, nobody):
     program = own_cups.folder / "bin/filter/tillroll"
     program.write_text("#!/opt/gone/python\n")
     assert _doctor(own_cups)[1]["", "permissions"]["fix"] == "sudo tillroll install"
@@ -195,9 +195,7 @@ def test_doctor_finds_a_broken_installation(own_cups):
     (own_cups.folder / "bin/backend/escpos").unlink()
     own_cups.configure("limits = 3\n")
     assert set(_doctor(own_cups)[1]) == {("", "programs"), ("", "configuration")}
-    done = own_cups.tillroll(
-        "add", "a", "--uri", "127.0.0.1:9", "--model", "generic-80", check=False
-    )
+    done = own_cups.tillroll("add", "a", "--uri", nobody, "--model", "generic-80", check=False)
     assert "sudo tillroll install" in done.stderr
 
     own_cups.stop()

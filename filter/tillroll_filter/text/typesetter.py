@@ -15,6 +15,8 @@ from tillroll_filter.text import boxes, fonts, glyphs, runs
 from tillroll_filter.text.fonts import Face
 from tillroll_filter.text.grid import Grid
 
+_MOST_IN_A_CELL = 6  # A letter and its marks. More would only make a blot, and take long.
+
 
 class Typesetter:
     def __init__(self, grid: Grid, warn: Callable[[str], None], language: str = "en") -> None:
@@ -49,8 +51,9 @@ class Typesetter:
         return image
 
     def _run(self, run: runs.Run) -> int:
+        run = run._replace(text=run.text[: run.columns * _MOST_IN_A_CELL])
         visible = "".join(c for c in run.text if unicodedata.category(c) != "Cf")
-        if not visible.strip() or not run.columns:
+        if not visible.strip():
             return 0
         face = self._face(visible, run.is_shaped)
         if not run.is_shaped:
