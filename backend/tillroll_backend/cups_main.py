@@ -22,6 +22,7 @@ from tillroll_protocol.profile import Profile
 # What cupsd makes of the exit status.
 _COMPLETED = 0
 _ERROR_POLICY = 1  # In a class, on to the next printer.
+_HELD = 3
 _STOP_QUEUE = 4  # The job is kept.
 _CANCELLED = 5
 
@@ -158,6 +159,9 @@ class _Reporter:
             case Outcome.PASSED_ON:
                 self._inform(f"{now.message} Trying the next printer in the class.")
                 return _ERROR_POLICY
+            case Outcome.HELD:
+                say("ERROR", delivery.failure)
+                return _HELD
             case Outcome.FAILED:
                 say("ERROR", delivery.failure)
         return _CANCELLED

@@ -35,7 +35,12 @@ DOUBT_SECONDS = 10.0  # For a barrier that a raw job may have swallowed.
 MEMORY_SECONDS = 3.0  # For a printer to write its NV memory.
 ENDING_SECONDS = 1.5
 PASS_ON_SECONDS = 1.0  # Keeps a job from racing round a class whose printers are all dead.
-MAX_LOSSES = 3  # Of one receipt, by a printer whose link holds.
+MAX_TRIES = 8  # Of one receipt. A weak power supply can fail at the same black bar every time.
+
+_KEEPS_FAILING = (
+    f"The printer has lost the same receipt {MAX_TRIES} times. "
+    "Check its power supply, its cable and the queue's model, then release the job."
+)
 
 
 class Phase(Enum):
@@ -54,6 +59,7 @@ class Outcome(Enum):
     UNCONFIRMED = auto()  # It was all sent, and the printer cannot say more.
     CANCELLED = auto()
     FAILED = auto()
+    HELD = auto()  # Not printed, and worth keeping until someone has seen to the printer.
     PASSED_ON = auto()  # Nothing was sent, and another printer should have the job.
 
 
@@ -90,7 +96,7 @@ class Delivery:
         self._drained = True  # All that was sent has reached the printer.
         self._only_asking = False  # `outgoing` holds nothing but questions.
         self._confirmed = self._sent = _Mark()
-        self._losses = 0
+        self._tries = 0
         self._was_reset = self._has_stopped = self._leaves_torn = False
         self._attach(Link(asks=False), Memory())
 
@@ -266,8 +272,8 @@ class Delivery:
         lost = dialogue.barrier_lost(self._now)
         if not dialogue.confirms:
             done = dialogue.poll_answered or not dialogue.polls
-        elif dialogue.miscounts or not feeder.on_boundary:
-            done = lost or self._now - self._phase_at > DOUBT_SECONDS
+        elif dialogue.may_miscount or not feeder.on_boundary:
+            done = dialogue.barrier_passed or lost or self._now - self._phase_at > DOUBT_SECONDS
         elif lost:
             self._lose_buffer()
             return
@@ -317,6 +323,8 @@ class Delivery:
             self._end(Outcome.CANCELLED)
         elif all_sent and tape.failure is not None:
             self._end(Outcome.FAILED, tape.failure)
+        elif self._tries >= MAX_TRIES:
+            self._end(Outcome.HELD, _KEEPS_FAILING)
         elif waiting and self._now >= self._expires_at:
             self._end(Outcome.FAILED, "The job waited longer than the queue's expire_seconds.")
         elif all_sent and not self.outgoing and (unable or not waiting):
@@ -377,24 +385,21 @@ class Delivery:
     def _settle(self) -> None:
         if self._sent != self._confirmed:
             self._finisher.confirm(self._sent.receipts - self._confirmed.receipts)
-            self._confirmed, self._losses = self._sent, 0
+            self._confirmed, self._tries = self._sent, 0
             self.pages += self._feeder.pages
         self._feeder.settle()
         self._mess = self._mess._replace(padding=LEAST_PADDING, torn=False)
 
     def _rewind(self) -> None:
+        self._tries += self._tape.position != self._confirmed.position
         self.outgoing.clear()
         self._sent, self._tape.position = self._confirmed, self._confirmed.position
         self._end_by = self._end_by if self.cancelled else float("inf")
 
     def _lose_buffer(self) -> None:
-        self._losses += 1
         self._dialogue.forget_barriers()
         self._rewind()
         self.connected(self._link, self.memory, self._now)
-        if self._losses == MAX_LOSSES:
-            why = "The printer keeps losing the receipt. Check its power supply and its model."
-            self._end(Outcome.FAILED, why)
 
     @property
     def _is_silent(self) -> bool:

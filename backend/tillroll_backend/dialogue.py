@@ -44,6 +44,7 @@ class Dialogue:
         self.condition: Condition | None = None
         self.texts: list[bytes] = []
         self.asb_works = False
+        self.may_miscount = False  # A raw job has asked something that the printer need not answer.
         self.heard_at = self._changed_at = self._polled_at = self._probed_at = now
         self._recovered_at = now
         self._polls_owed: deque[int] = deque()  # Each DLE EOT's n.
@@ -84,11 +85,6 @@ class Dialogue:
     def answers_due(self) -> bool:
         """Whether answers may still come that the next connection could take for its own."""
         return bool(self._owed) and self.confirms and self._barrier != "GS ( H"
-
-    @property
-    def miscounts(self) -> bool:
-        """A raw job has asked something that the printer need not answer."""
-        return "foreign" in self._owed
 
     def barrier_lost(self, now: float) -> bool:
         if self._reached_at is None or not self._owed or (self.stopped and self.polls):
@@ -168,12 +164,13 @@ class Dialogue:
 
     def forget_barriers(self) -> None:
         self._owed.clear()
-        self._reached_at = None
+        self._reached_at, self.may_miscount = None, False
 
     def overhear(self, name: str, data: bytes) -> None:
         """Note the questions in a raw job's piece, which ends with the command `name`."""
         if self._barrier not in (None, "GS ( H") and status.gets_one_byte(name, data[-1]):
             self._owed.append("foreign")
+            self.may_miscount = True
         at = data.find(b"\x10\x04")
         while at >= 0 and self._can_poll:
             self._polls_owed.extend(n for n in data[at + 2 : at + 3] if 1 <= n <= 4)

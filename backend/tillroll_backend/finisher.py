@@ -126,6 +126,7 @@ class Finisher:
 
     def _recall(self) -> Entry:
         try:
+            self._journal.claim()
             return self._journal.read()._replace(finished=False)
         except OSError as error:
             self._warn(f"Cannot read the journal, so the drawer stays shut: {error}.")

@@ -44,6 +44,7 @@ class Loop:
         self._dial_at = 0.0
         self._redial_seconds = _REDIAL_SECONDS[0]
         self._active_at = monotonic()
+        self._parent = os.getppid()
 
     def run(self, report: Callable[[bool], None]) -> None:
         """`report` is called often, and told whether another job has the device."""
@@ -130,7 +131,7 @@ class Loop:
         return _BUSY_TICK_SECONDS if monotonic() - self._active_at < 1 else _TICK_SECONDS
 
     def _attend(self, readable: tuple[int, ...]) -> None:
-        if self._cancel in readable:
+        if self._cancel in readable or os.getppid() != self._parent:  # Or cupsd was killed.
             self._delivery.cancel(monotonic())
         if self._source in readable:
             self._read_input()

@@ -1,8 +1,8 @@
 """Work a printer outside a job. If a job has the printer, its backend does the work.
 
-Each call ends within about its `seconds`, holds no port afterwards, and may come from any thread.
-What cannot be done now is refused with a TillrollError, and is then never done later. The drawer's
-policy and log are the caller's business.
+Each call allows `seconds` for its turn and as much for the printer. It holds no port afterwards,
+and may come from any thread. What cannot be done now is refused with a TillrollError, and is then
+never done later. The drawer's policy and log are the caller's business.
 """
 
 from contextlib import closing
@@ -44,7 +44,7 @@ def read_state(address: Address, profile: Profile, seconds: float = 2.0) -> Prin
         with closing(Lease(address)) as lease:
             if reply := _take_or_ask(lease, deadline, leases.STATE):
                 return PrinterState(*reply)
-            with closing(Visit(lease, address, profile, deadline, yields=True)) as visit:
+            with closing(Visit(lease, address, profile, seconds, yields=True)) as visit:
                 return visit.greet(patient=True)
     except (WokenError, PrintingError):
         return state.UNKNOWN
@@ -83,11 +83,14 @@ def send(
             return
         # A job that was cut short may have left real-time commands off.
         realtime = b"" if lease.memory_file.memory.torn else realtime
-        with closing(Visit(lease, address, profile, deadline, yields=False)) as visit:
+        with closing(Visit(lease, address, profile, seconds, yields=False)) as visit:
             now = visit.greet()
             if now.contact == "silent" or (now.stopped and not realtime):
                 raise TillrollError(now.message)
+            dialogue = visit.dialogue
             visit.write(realtime if now.stopped else data)
+            # Its answer brings TCP's acknowledgement along, which could otherwise take 40 ms.
+            visit.write(dialogue.poll(monotonic()) if dialogue.polls else b"")
             if not visit.arrived():
                 raise TillrollError(state.SILENT.message)
 
@@ -97,9 +100,8 @@ def write_memory(
 ) -> bool:
     """Store a logo, and then leave the printer in peace. Says whether it has confirmed."""
     with closing(Lease(address)) as lease:
-        deadline = monotonic() + _PATIENCE_SECONDS
-        _take_if_idle(lease, deadline)
-        with closing(Visit(lease, address, profile, deadline, yields=False)) as visit:
+        _take_if_idle(lease, monotonic() + _PATIENCE_SECONDS)
+        with closing(Visit(lease, address, profile, _PATIENCE_SECONDS, yields=False)) as visit:
             now = visit.greet()
             if now.contact == "silent" or now.stopped:
                 raise TillrollError(now.message)
@@ -124,7 +126,7 @@ def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity |
     deadline = monotonic() + seconds
     with closing(Lease(address)) as lease:
         _take_if_idle(lease, deadline)
-        with closing(Visit(lease, address, profile, deadline, yields=False)) as visit:
+        with closing(Visit(lease, address, profile, seconds, yields=False)) as visit:
             dialogue = visit.dialogue
             visit.greet(patient=True)
             if not dialogue.barrier_passed:

@@ -25,10 +25,10 @@ class Visit:
     """If `yields`, any step raises WokenError once somebody wants more than the state."""
 
     def __init__(
-        self, lease: Lease, address: Address, profile: Profile, deadline: float, *, yields: bool
+        self, lease: Lease, address: Address, profile: Profile, seconds: float, *, yields: bool
     ) -> None:
         self._lease, self._profile = lease, profile
-        self.deadline, self._yields = deadline, yields
+        self.deadline, self._yields = monotonic() + seconds, yields
         self._memory = lease.memory_file.memory
         self._lead_in = address.lead_in
         self._unsent_bytes = 0  # By the last write.

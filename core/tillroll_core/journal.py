@@ -32,6 +32,15 @@ class Journal:
         self._folder = os.path.join(paths.state_folder(), "journal")
         self._path = os.path.join(self._folder, f"{crc32(self._key) & 0xFF:02x}")
 
+    def claim(self) -> None:
+        """Wait until no other process runs this job, and keep others out while this object lives.
+
+        A new cupsd can start a job again while the old one's backend is still tidying up.
+        """
+        path = os.path.join(paths.make_folder(self._folder), "running")
+        self._claim = open(path, "ab")  # noqa: SIM115
+        fcntl.lockf(self._claim, fcntl.LOCK_EX, 1, crc32(self._key) >> 1)
+
     def read(self) -> Entry:
         try:
             with open(self._path, "rb") as file:

@@ -66,9 +66,11 @@ def _plan(server: Server, random: Random) -> Plan:
         for graphics in random.choices(profile.graphics.modes, k=random.randint(1, 3))
     ]
     size = sum(receipt.size for receipt in receipts)
+    # A printer that hangs on a line without flow control loses bytes, and nobody can tell.
+    can_hang = getattr(server, "flow", "") != "none"
     faults = [
         (name, random.randrange(1, size), random.uniform(0, 0.4))
-        for name in random.sample(_FAULTS, random.randint(1, 2))
+        for name in random.sample(_FAULTS + ("hang",) * can_hang, random.randint(1, 2))
     ]
     drawer = random.choice(("None", "Before", "After")) if profile.drawer.pins else "None"
     return Plan(receipts, drawer, faults, silent_offline=random.random() < 0.2)

@@ -6,7 +6,7 @@ import pytest
 
 from rig.receipts import document, found, ink, joined, marked
 from simulation import Till
-from tillroll_backend.delivery import Outcome, Phase, Request
+from tillroll_backend.delivery import MAX_TRIES, Outcome, Phase, Request
 from tillroll_backend.feeder import Link
 from tillroll_backend.intake import FILTER_DIED
 from tillroll_backend.memory import Memory
@@ -160,6 +160,14 @@ def test_a_printer_that_comes_back_under_another_name_is_still_brought_into_step
     till.memory = Memory()
     assert till.finish() is Outcome.PRINTED
     assert (printed(till), till.printer.complaints) == ([0, 1, 2], [])
+
+
+def test_a_receipt_that_always_brings_the_printer_down_does_not_use_up_the_roll():
+    till = known()
+    for tries in range(1, 100):
+        strike(till, "power-loss", 3000 * tries, seconds=1)
+    assert till.print(job()) is Outcome.HELD
+    assert till.printer.link_losses == MAX_TRIES
 
 
 def test_a_printer_that_was_muted_when_it_recovered_is_not_waited_for_in_vain():

@@ -117,6 +117,12 @@ def test_the_answers_to_a_jobs_own_questions_are_not_taken_for_ours():
     assert till.printer.is_idle and not till.reasons
 
 
+def test_a_question_that_the_printer_ignores_does_not_make_a_job_print_twice():
+    till = Till()
+    assert till.print(b"\x1cvOnce\n", raw=True) is Outcome.UNCONFIRMED
+    assert till.printer.receipts()[0].text == "Once"
+
+
 def test_a_batch_goes_on_from_the_receipt_that_was_torn():
     till = Till(EPSON.id)
     data = b"".join(b"\x1b@Order %d\n%sEnd\n" % (n, b"Tea\n" * 100) + CUT for n in range(3))

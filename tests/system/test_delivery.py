@@ -182,6 +182,17 @@ def test_a_job_that_has_waited_too_long_is_dropped(set_up):
     assert not till.printer.receipts()
 
 
+def test_a_job_that_keeps_bringing_the_printer_down_is_held(set_up):
+    till = set_up(GENERIC)
+    for tries in range(1, 9):
+        till.strike("power-loss", 9000 * tries, seconds=0)
+    job = till.lp(RECEIPT)
+    until(lambda: till.cups.job(job).state == "held")
+    till.cups.run("lp", "-i", job, "-H", "resume")
+    assert till.cups.wait(job).state == "completed"
+    assert till.printed(RECEIPT) == [0]
+
+
 def test_a_bad_uri_stops_the_queue_and_keeps_the_job(cups):
     queue = cups.add_queue("escpos://127.0.0.1:9/?staus=off")
     job = cups.lp(queue, ORDER)
@@ -233,11 +244,19 @@ def test_after_kill_9_of_the_backend_the_next_job_is_clean_and_a_restart_goes_on
     assert (till.printer.complaints, len(till.printer.pulses)) == ([], 1)
 
 
-@pytest.mark.parametrize("how", ["restart cupsd", "change an option", "pause the queue"])
+@pytest.mark.parametrize(
+    "how", ["restart cupsd", "kill cupsd", "change an option", "pause the queue"]
+)
 def test_a_job_that_cups_runs_again_prints_no_receipt_twice(own_cups, set_up, how):
+    with open(own_cups.folder / "etc/cupsd.conf", "a") as conf:
+        conf.write("DirtyCleanInterval 0\n")  # Or a cupsd that is killed forgets its last 30 s.
+    own_cups.restart()
     till = set_up()
     job = stuck_in_the_second_copy(till)
     if how == "restart cupsd":
+        own_cups.restart()
+    elif how == "kill cupsd":
+        own_cups.process.kill()
         own_cups.restart()
     elif how == "change an option":
         own_cups.run("lpadmin", "-p", till.queue, "-o", "DrawerPin=5")
