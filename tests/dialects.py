@@ -32,7 +32,7 @@ def encode(task, *pieces):
 def printed(task, data, **options):
     """The emulator, which must have had nothing to complain of."""
     printer = print_stream(task.profile, data, **options)
-    assert printer.complaints == []
+    assert not printer.complaints, printer.complaints
     return printer
 
 

@@ -42,9 +42,8 @@ def feed(profile: Profile, mode: GraphicsMode, rows: int) -> bytes:
     if profile.paper.exact_feed:
         return commands.feed(commands.feed_units(profile, steps * step))
     if mode == "Column":
-        # A line moves the paper by its own height at least, whatever ESC 3 counts in.
-        impact = profile.head.kind == "impact"
-        white = commands.columns(0, bytes(1)) if impact else commands.columns(33, bytes(3))
+        # A thermal printer moves by a line's own height at least, whatever its ESC 3 counts in.
+        white = commands.columns(33, bytes(3)) if profile.head.kind == "thermal" else b""
         return column_spacing(profile) + (white + commands.LF) * steps if steps else b""
     images = []
     while rows:

@@ -3,31 +3,22 @@ import pytest
 
 from dialects import cropped, ink_of
 from kit import sample
+from pdfs import Page, box, write_pdf
 from tillroll_emulator.tcp import TcpPrinter
 from tillroll_protocol import catalog
 
-# In millimetres: a square and, below it, a circle, each 20 across.
-SHAPES = b"""%PDF-1.4
-1 0 obj <</Type /Catalog /Pages 2 0 R>> endobj
-2 0 obj <</Type /Pages /Kids [3 0 R] /Count 1>> endobj
-3 0 obj <</Type /Page /Parent 2 0 R /MediaBox [0 0 136 170] /Contents 4 0 R>> endobj
-4 0 obj <</Length 173>> stream
-2.834646 0 0 2.834646 0 0 cm
-14 35 20 20 re f
-1 0 0 1 24 15 cm
-10 0 m 10 5.523 5.523 10 0 10 c -5.523 10 -10 5.523 -10 0 c
--10 -5.523 -5.523 -10 0 -10 c 5.523 -10 10 -5.523 10 0 c f
-endstream endobj
-trailer <</Root 1 0 R>>
-"""
+CIRCLE = (
+    "1 0 0 1 24 45 cm 10 0 m 10 5.523 5.523 10 0 10 c -5.523 10 -10 5.523 -10 0 c "
+    "-10 -5.523 -5.523 -10 0 -10 c 5.523 -10 10 -5.523 10 0 c f"
+)
+SHAPES = Page(box(14, 5, 20, 20) + CIRCLE, size=(48, 60))  # Each is 20 mm across.
 
 
 @pytest.mark.parametrize("model", ["snbc-btp-m170", "tp-sbp-311s", "hprt-hm-e300", "weihuang-u04"])
 def test_a_square_is_true_to_size_and_a_circle_round(cups, tmp_path, model):
     profile = catalog.load(model)
-    (tmp_path / "shapes.pdf").write_bytes(SHAPES)
     with TcpPrinter(profile) as server:
-        job = cups.lp(cups.add_queue(server.uri, model), tmp_path / "shapes.pdf")
+        job = cups.lp(cups.add_queue(server.uri, model), write_pdf(tmp_path, SHAPES))
         assert cups.wait(job).state == "completed"
     assert server.printer.complaints == []
 
