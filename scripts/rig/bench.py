@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -11,7 +12,7 @@ from statistics import median
 
 from rig import documents, stock
 from rig.code import readable_code
-from rig.cups import PrivateCups, private_cups, until
+from rig.cups import PrivateCups, private_cups
 from rig.daemon import private_daemon
 from rig.documents import RECEIPT, SAMPLES
 from tillroll_core import models
@@ -31,7 +32,9 @@ _PEAK = (
 class Bench:
     def __init__(self, cups: PrivateCups, device: TcpPrinter, rounds: int) -> None:
         self.cups, self.device, self.rounds = cups, device, rounds
-        self.sink = stock.Sink()
+        self._job_ended = threading.Event()
+        device.on_job_end = self._job_ended.set
+        self.sink = stock.Sink(self._job_ended.set)
         self.folder = cups.folder / "user"
         (self.folder / "stock.ppd").write_text(stock.PPD)
         cups.add_queue(device.uri, MODEL, "ours")
@@ -39,12 +42,13 @@ class Bench:
             "lpadmin", "-p", "stock", "-E", "-v", self.sink.uri, "-P", self.folder / "stock.ppd"
         )
 
-    def _print(self, queue: str, document: Path, has_ended: Callable[[], bool]) -> float:
+    def _print(self, queue: str, document: Path) -> float:
         """When lp was started. CUPS is left in peace until the printer has the whole job."""
         time.sleep(0.1)  # The job before has tidied up.
+        self._job_ended.clear()
         started = time.monotonic()
         job = self.cups.lp(queue, document)
-        until(has_ended)
+        assert self._job_ended.wait(120), self.cups.job(job)
         assert self.cups.wait(job).state == "completed", self.cups.job(job)
         return started
 
@@ -52,18 +56,13 @@ class Bench:
         printer = self.device.printer
         enough = printer.received_count + _STATUS_BYTES
         printer.arrivals.clear()
-        started = self._print(
-            "ours",
-            document,
-            lambda: printer.received_count > enough and self.device.is_between_jobs,
-        )
+        started = self._print("ours", document)
         printer.take_receipts(last_too=True)
         times = [when for when, count in printer.arrivals if count > enough]
         return (times[0 if first_band else -1] - started) * 1000
 
     def stock_ms(self, document: Path) -> float:
-        jobs = self.sink.jobs
-        started = self._print("stock", document, lambda: self.sink.jobs > jobs)
+        started = self._print("stock", document)
         return (self.sink.last_byte_at - started) * 1000
 
     def compare(self, what: str, *sides: Callable[[], float], rounds: int = 0) -> None:
@@ -166,6 +165,7 @@ def main() -> None:
         cups.stock_backend("socket"),
         TcpPrinter(models.load(MODEL)) as device,
     ):
+        cups.configure("[daemon]\npoll_seconds = 0")  # A poll would count as a job's bytes.
         bench = Bench(cups, device, asked.rounds)
         for parts in (WITHOUT_DAEMON, WITH_DAEMON):
             with private_daemon(cups) if parts is WITH_DAEMON else nullcontext() as daemon:

@@ -3,6 +3,7 @@
 import socket
 import threading
 import time
+from collections.abc import Callable
 
 PPD = """\
 *PPD-Adobe: "4.3"
@@ -40,10 +41,10 @@ PPD = """\
 
 
 class Sink:
-    def __init__(self) -> None:
+    def __init__(self, on_job_end: Callable[[], None]) -> None:
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.uri = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
-        self.jobs = 0
+        self._on_job_end = on_job_end
         self.last_byte_at = 0.0
         threading.Thread(target=self._serve, daemon=True).start()
 
@@ -52,4 +53,4 @@ class Sink:
             with self._listener.accept()[0] as connection:
                 while connection.recv(1 << 20):
                     self.last_byte_at = time.monotonic()
-            self.jobs += 1
+            self._on_job_end()
