@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+import time
 from typing import NamedTuple
 
 from tillroll_cli import queues
@@ -11,6 +12,8 @@ from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
 
 _TEST_PAGE = b"#PDF-BANNER\nTemplate default-testpage.pdf\n"
+_JOB_SECONDS = 5.0  # A job that takes longer is likely waiting for the very change in hand.
+_POLL_SECONDS = 0.1
 
 
 class Existing(NamedTuple):
@@ -40,7 +43,7 @@ def existing(name: str, uris: dict[str, str]) -> Existing | None:
 
 
 def set_up(name: str, uri: str, profile: Profile, old: Existing | None) -> bool:
-    """Says whether anything changed. If nothing would, CUPS is left alone: it restarts jobs."""
+    """Says whether anything changed. If nothing would, CUPS is left alone."""
     ppd = generate.ppd(profile)
     flags = [] if old else ["-E", "-D", profile.name]
     if old is None or old.uri != uri:
@@ -50,9 +53,19 @@ def set_up(name: str, uri: str, profile: Profile, old: Existing | None) -> bool:
             file.write((_with_options_of(old, ppd) if old else ppd).encode())
             file.flush()
             flags += ["-P", file.name]  # Unlike -m, this serves a profile made a moment ago.
+        if flags and old:
+            _let_job_end(name)
         if flags:
             _lpadmin("-p", name, *flags)
     return bool(flags)
+
+
+def _let_job_end(name: str) -> None:
+    """A change makes CUPS kill the job in progress, and start it again some ten seconds later."""
+    deadline = time.monotonic() + _JOB_SECONDS
+    busy = f"printer {name} now printing"
+    while time.monotonic() < deadline and queues.run_cups("lpstat", "-p", name).startswith(busy):
+        time.sleep(_POLL_SECONDS)
 
 
 def is_current(installed_ppd: str, fresh_ppd: str) -> bool:
