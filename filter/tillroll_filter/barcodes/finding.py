@@ -1,52 +1,92 @@
 """Finding what may be a barcode, so cheaply that a page without one never loads the decoder."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from PIL import Image
+from PIL import Image, ImageChops
 
 from tillroll_filter import pixels
-from tillroll_filter.pixels import WHITE, Rect
-
-# Draws a part of the strip afresh from the document, with so many pixels to a dot across and down.
-Magnifier = Callable[[Rect, tuple[int, int]], Image.Image]
+from tillroll_filter.barcodes.canvas import Canvas, Suspect
+from tillroll_filter.pixels import Rect
 
 _CELL = 8
 _INK = 176
 _DENSE = 72  # Of 255. Text covers under a quarter of its paper, and a code about half.
 _LEAST_DOTS = 24
+_APART_ROWS = 8
+_LINES = 7  # Looked along, each way.
 
 
-def repair(grey: Image.Image, rows: tuple[int, int], magnify: Magnifier, dot_shape: float) -> None:
-    """Redraw on the dot grid, in place, the codes that lie between those rows."""
-    for rect, has_bars in _suspects(grey, rows):
+def repair(canvas: Canvas) -> None:
+    """Redraw its codes on the dot grid, in place."""
+    whole = [_to_both_ends(canvas.grey, suspect) for suspect in _suspects(canvas)]
+    done: list[Rect] = []
+    for suspect in whole:
         from tillroll_filter.barcodes import redrawing
 
-        redrawing.redraw(redrawing.Canvas(grey, rows, dot_shape), rect, has_bars, magnify)
+        redrawing.redraw(canvas, suspect, done)
 
 
-def _suspects(grey: Image.Image, rows: tuple[int, int]) -> Iterator[tuple[Rect, bool]]:
-    ink = pixels.darker_than(grey, _INK)
-    cells = ink.reduce(_CELL)
+def _to_both_ends(grey: Image.Image, suspect: Suspect) -> Suspect:
+    """A stretch of thin bars and wide spaces is too light to be noticed, but belongs to it."""
+    left, top, right, bottom = suspect.rect
+    if suspect.bars is None:
+        return suspect
+    x, y = (left + right) // 2, (top + bottom) // 2
+    is_upright = suspect.bars == "upright"
+    line = grey.crop((0, y, grey.width, y + 1) if is_upright else (x, 0, x + 1, grey.height))
+    widest_space = round(1.6 / suspect.strokes_per_dot)
+    for start, end in pixels.runs(pixels.darker_than(line, _INK).tobytes(), widest_space):
+        if start <= (x if is_upright else y) < end:
+            rect = (start, top, end, bottom) if is_upright else (left, start, right, end)
+            return suspect._replace(rect=rect)
+    return suspect
+
+
+def _suspects(canvas: Canvas) -> Iterator[Suspect]:
+    grey = canvas.grey
+    halved = grey.resize((-(-grey.width // 2), -(-grey.height // 2)), Image.Resampling.NEAREST)
+    cells = pixels.darker_than(halved, _INK).reduce(_CELL // 2)
     if min(cells.size) < 3:
         return
     # Scaling down and up again blurs, and needs no ImageFilter.
     blurred = cells.resize((cells.width // 2, cells.height // 2), Image.Resampling.BILINEAR)
-    dense = pixels.at_least(blurred.resize(cells.size, Image.Resampling.BILINEAR), _DENSE)
-    solid = pixels.widen(pixels.narrow(dense), 2)
-    for left, top, right, bottom in pixels.islands(solid):
-        rect = (
-            left * _CELL,
-            max(rows[0], top * _CELL),
-            right * _CELL,
-            min(rows[1], bottom * _CELL),
-        )
-        rect = pixels.grown(rect, 0, 0, grey.size)
-        if min(rect[2] - rect[0], rect[3] - rect[1]) < _LEAST_DOTS:
-            continue
-        part = ink.crop(rect)
-        across = pixels.mean(pixels.edges(part, 1, 0)) / WHITE
-        down = pixels.mean(pixels.edges(part, 0, 1)) / WHITE
-        has_bars = max(across, down) > 2.2 * min(across, down)
-        crossings = sorted((across * part.width, down * part.height))
-        if crossings[1] >= 8 if has_bars else crossings[0] >= 3.5:
-            yield rect, has_bars
+    cover = blurred.resize(cells.size, Image.Resampling.BILINEAR)
+    # A dark background is dense too. So is a very fine code, but that is not flat.
+    detail = pixels.edges(halved, 1, 1).reduce(_CELL // 2).crop((0, 0, *cells.size))
+    flat = ImageChops.darker(pixels.at_least(cover, 236), pixels.darker_than(detail, 8))
+    dense = ImageChops.subtract(pixels.at_least(cover, _DENSE), flat)
+    for area in pixels.islands(pixels.widen(pixels.narrow(dense), 2)):
+        left, top, right, bottom = (edge * _CELL for edge in area)
+        rect = (left, max(top, canvas.rows[0]), min(right, grey.width), min(bottom, canvas.rows[1]))
+        whole = _examined(grey, rect)
+        if whole and whole.bars == "sideways":
+            yield whole
+        elif rect[1] < rect[3]:
+            yield from filter(None, (_examined(grey, part) for part in _parted(grey, rect)))
+
+
+def _parted(grey: Image.Image, rect: Rect) -> list[Rect]:
+    """At blank rows, as between a barcode and the QR code under it."""
+    left, top, right, _ = rect
+    inked = pixels.darker_than(grey.crop(rect).reduce((right - left, 1)), 248).tobytes()
+    return [(left, top + a, right, top + b) for a, b in pixels.runs(inked, _APART_ROWS)]
+
+
+def _examined(grey: Image.Image, rect: Rect) -> Suspect | None:
+    width, height = rect[2] - rect[0], rect[3] - rect[1]
+    if min(width, height) < _LEAST_DOTS:
+        return None
+    rows = grey.resize((width, _LINES), Image.Resampling.NEAREST, rect)
+    columns = grey.resize((_LINES, height), Image.Resampling.NEAREST, rect)
+    across, down = (
+        len(pixels.runs(pixels.darker_than(lines, sum(pixels.extrema(lines)) // 2).tobytes()))
+        / _LINES
+        for lines in (rows, columns.transpose(Image.Transpose.TRANSPOSE))
+    )
+    strokes_per_dot = max(across / width, down / height)
+    if across >= 6 and across / width > 2 * down / height:
+        return Suspect(rect, "upright", strokes_per_dot)
+    if down >= 6 and down / height > 2 * across / width:
+        return Suspect(rect, "sideways", strokes_per_dot)
+    # A line of text is crossed at most three times from top to bottom.
+    return Suspect(rect, None, strokes_per_dot) if min(across, down) >= 2.2 else None

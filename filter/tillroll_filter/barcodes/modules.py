@@ -16,7 +16,8 @@ _EAN_MODULES = {59: 95, 43: 67, 33: 51}  # By the count of bars and spaces: EAN-
 _QUIET_MODULES = {_Format.QRCode: 4, _Format.DataMatrix: 2, _Format.Aztec: 1, _Format.PDF417: 2}
 _WORST_FIT = 0.34  # In modules: an edge further than this from the grid is in doubt.
 
-FORMATS = (*_TWO_WIDTHS, _Format.Code128, _Format.Code93, _Format.EANUPC, *_QUIET_MODULES)
+LINEAR = (*_TWO_WIDTHS, _Format.Code128, _Format.Code93, _Format.EANUPC)
+PLANAR = tuple(_QUIET_MODULES)
 
 
 class Symbol(NamedTuple):
@@ -33,20 +34,28 @@ class Symbol(NamedTuple):
         return self.modules.height == 1
 
 
-def corners(code: zxingcpp.Barcode) -> list[tuple[int, int]]:
+class Sighting(NamedTuple):
+    code: zxingcpp.Barcode
+    view: Image.Image
+    corners: list[tuple[int, int]]  # In the view, anticlockwise from the code's own top left.
+
+    @property
+    def is_sideways(self) -> bool:
+        (x0, y0), *_, (x1, y1) = self.corners
+        return abs(y1 - y0) > abs(x1 - x0) and self.code.symbology not in _SQUARE_MODULES
+
+
+def corners(code: zxingcpp.Barcode, stretch: tuple[float, float]) -> list[tuple[int, int]]:
+    """In a view that is `stretch` times as large as what was decoded."""
     at = code.position
-    return [(p.x, p.y) for p in (at.top_left, at.bottom_left, at.bottom_right, at.top_right)]
+    points = (at.top_left, at.bottom_left, at.bottom_right, at.top_right)
+    return [(int((p.x + 0.5) * stretch[0]), int((p.y + 0.5) * stretch[1])) for p in points]
 
 
-def is_sideways(code: zxingcpp.Barcode) -> bool:
-    (x0, y0), *_, (x1, y1) = corners(code)
-    return abs(y1 - y0) > abs(x1 - x0)
-
-
-def measure(code: zxingcpp.Barcode, view: Image.Image) -> Symbol | None:
+def measure(seen: Sighting) -> Symbol | None:
     """For a code that lies sideways, the answer is for the transposed view."""
-    points = corners(code)
-    if is_sideways(code):
+    code, view, points = seen
+    if seen.is_sideways:
         view = view.transpose(Image.Transpose.TRANSPOSE)
         points = [(y, x) for x, y in points]
     xs, ys = zip(*points, strict=True)
@@ -65,6 +74,8 @@ def _matrix(
     code: zxingcpp.Barcode, ink: Image.Image, points: list[tuple[int, int]]
 ) -> Symbol | None:
     rows, columns = code.to_image(add_quiet_zones=False).shape
+    if abs(points[3][1] - points[0][1]) > abs(points[3][0] - points[0][0]):
+        rows, columns = columns, rows  # A rectangular one on its side.
     left, right = sorted(points)[:2], sorted(points)[2:]
     quad = [*sorted(left, key=lambda p: p[1]), *sorted(right, key=lambda p: -p[1])]
     (x0, y0), (x1, y1), (x2, y2), (x3, y3) = quad
@@ -95,9 +106,10 @@ def _stacked(ink: Image.Image, rect: Rect) -> Symbol | None:
         return None
     part = ink.crop((left, top, right, bottom))
     bars = _median([len(pixels.runs(line)) for line in _lines(part)])
-    if bars % 4 != 1:
+    columns = bars // 4 * 17 + 1
+    if bars % 4 != 1 or part.width < 2.5 * columns:  # Error correction spares the row indicators.
         return None
-    sampled = part.resize((bars // 4 * 17 + 1, part.height), Image.Resampling.NEAREST)
+    sampled = part.resize((columns, part.height), Image.Resampling.NEAREST)
     alike = [(line, len(list(same))) for line, same in itertools.groupby(_lines(sampled))]
     tallest = max(count for _, count in alike)
     rows = [line for line, count in alike if count > tallest / 3]
@@ -133,30 +145,27 @@ def _linear(
     widths = _two_widths(edges) if kind in _TWO_WIDTHS else _whole_widths(kind, edges)
     if not widths:
         return None
-    reach = [
-        _run_at(ink, int((a + b) / 2), y) for a, b in zip(edges[::2], edges[1::2], strict=True)
-    ]
+    first, last = _inside_bearers(ink, rect, y)
+    middles = [int((a + b) / 2) for a, b in zip(edges[::2], edges[1::2], strict=True)]
+    if kind != _Format.EANUPC:
+        middles = middles[:: len(middles) // 5 + 1]
+    reach = [(max(first, a), min(last, b)) for a, b in (_run_at(ink, x, y) for x in middles)]
     top, bottom = _median([a for a, _ in reach]), _median([b for _, b in reach])
     if bottom - top < 0.7 * (rect[3] - rect[1]):
         return None  # Askew.
-    top, bottom = _inside_bearers(ink, (rect[0], top, rect[2], bottom), y)
-    symbol = Symbol(_bars(widths, [True] * len(reach)), (edges[0], top, edges[-1], bottom), 10)
-    if kind != _Format.EANUPC:
-        return symbol
+    symbol = Symbol(_bars(widths, [True] * len(widths)), (edges[0], top, edges[-1], bottom), 10)
     module = (edges[-1] - edges[0]) / sum(widths)
     extra = max(reach[0][1] - bottom, reach[0][0] - top, key=abs)
-    longer = [abs(max(b - bottom, a - top, key=abs) - extra) < module for a, b in reach]
-    if abs(extra) < module:
+    if kind != _Format.EANUPC or not 2 < abs(extra) < 12 * module:
         return symbol
+    longer = [(b - bottom if extra > 0 else top - a) > abs(extra) / 2 for a, b in reach]
     return symbol._replace(guards=_bars(widths, longer), guard_rows=extra)
 
 
 def _inside_bearers(ink: Image.Image, rect: Rect, y: int) -> tuple[int, int]:
-    """The rows of the bars alone, where they run into a frame, a rule or bearer bars."""
-    part = ink.crop(rect)
-    open_rows = pixels.darker_than(part.reduce((part.width, 1)), 232).tobytes()
-    spans = ((rect[1] + a, rect[1] + b) for a, b in pixels.runs(open_rows))
-    return next(((a, b) for a, b in spans if a <= y < b), (rect[1], rect[3]))
+    """The rows around `y` up to a frame, a rule, a dark background or bearer bars."""
+    cover = ink.reduce((rect[2] - rect[0], 1), (rect[0], 0, rect[2], ink.height))
+    return _run_at(pixels.darker_than(cover, 232), 0, y)
 
 
 def _crossings(line: bytes) -> list[float]:

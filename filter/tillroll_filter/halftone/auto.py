@@ -15,15 +15,20 @@ from PIL import Image, ImageChops
 
 from tillroll_filter import pixels
 from tillroll_filter.halftone import screens
+from tillroll_filter.halftone.grid import Grid
 from tillroll_filter.pixels import BLACK, WHITE, Rect
 from tillroll_filter.printout import Task
 
-_CELL = 4
 _FAINTEST = 14  # The least contrast of a stroke that was drawn.
 _FAINTEST_IN_IMAGE = 26  # Above noise.
+_FAINTEST_IN_SHADE = 56  # Where the paper's white does not clip the noise.
 _FAINTEST_LIGHT = 72  # A light stroke blackens its surroundings, so it has to be worth it.
 _FULL_CONTRAST = 216
 _PAPER = 240
+_NEARLY_BLACK = 32
+_BANNER_CELLS = 60
+_BANNER = 176  # The lightest colour that light text is set on.
+_PATCH_CELLS = 48
 _PHOTO_CELLS = 10  # The least width and height of a photograph.
 
 
@@ -40,26 +45,41 @@ class _Cells(NamedTuple):
 
 
 def halftone(grey: Image.Image, hints: Hints, task: Task) -> Image.Image:
-    darkest, lightest = _pooled(grey)
-    cells = _judged(grey, darkest, lightest, hints)
-    ground = _enlarged(cells.ground.point(_at_least_mid_grey()), grey.size)
+    grid = Grid(grey, task.profile.head)
+    darkest, lightest = grid.extrema()
+    cells = _judged(grid, darkest, lightest, hints)
+    dots = Image.new("1", grey.size, WHITE)
+    inked = pixels.darker_than(darkest, WHITE - 4)
+    for area in _patches(ImageChops.darker(cells.sharp, inked)):
+        near = pixels.grown(area, 0, 1, grid.size)  # A stroke's core may be in the next patch.
+        solid = _solid(grid, cells, near, screens.darkness(task))
+        _, top, _, bottom = rect = grid.dots(area)
+        skipped = top - grid.dots(near)[1]
+        dots.paste(solid.crop((0, skipped, solid.width, skipped + bottom - top)), rect)
+    soft = ImageChops.invert(cells.sharp)
+    for area in _patches(ImageChops.darker(soft, inked), is_divisible=False):
+        mask = screens.bits(grid.enlarged(soft, area))
+        dots.paste(screens.diffused(grid.grey(area), task), grid.dots(area), mask)
+    return dots
+
+
+def _patches(mask: Image.Image, *, is_divisible: bool = True) -> Iterator[Rect]:
+    """Boxes that cover a mask. Small ones skip blank paper, and their memory is used again."""
+    for start, end in pixels.runs(mask.getprojection()[1], 4):
+        step = _PATCH_CELLS if is_divisible else end - start
+        for top in range(start, end, step):
+            bottom = min(end, top + step)
+            if extent := mask.crop((0, top, mask.width, bottom)).getbbox():
+                yield extent[0], top, extent[2], bottom
+
+
+def _solid(grid: Grid, cells: _Cells, area: Rect, darkness: int) -> Image.Image:
+    grey, ground = grid.grey(area), grid.enlarged(cells.ground, area)
     depth = ImageChops.difference(ground, grey)
     # Measured against its own core, a hairline or a grey letter is as solid as a black one.
-    core = ImageChops.difference(ground, pixels.narrow(grey))
-    needed = core.point(_share(screens.darkness(task)))
-    needed = ImageChops.lighter(needed, _enlarged(cells.least, grey.size))
-    dots = screens.bits(ImageChops.subtract(needed, depth, scale=1 / WHITE, offset=WHITE))
-    soft = ImageChops.invert(cells.sharp)
-    shaded = ImageChops.darker(soft, pixels.darker_than(darkest, WHITE - 4))
-    for top, bottom in pixels.runs(shaded.getprojection()[1], 4):
-        extent = shaded.crop((0, top, shaded.width, bottom)).getbbox()
-        assert extent
-        area = (extent[0], top, extent[2], bottom)
-        rect = _in_dots(area, grey.size)
-        part = grey.crop(rect)
-        mask = screens.bits(_enlarged(soft.crop(area), part.size))
-        dots.paste(screens.diffused(part, task), rect, mask)
-    return dots
+    needed = ImageChops.difference(ground, pixels.narrow(grey)).point(_share(darkness))
+    needed = ImageChops.lighter(needed, grid.enlarged(cells.least, area))
+    return screens.bits(ImageChops.subtract(needed, depth, scale=1 / WHITE, offset=WHITE))
 
 
 @cache
@@ -74,43 +94,8 @@ def _share(darkness: int) -> list[int]:
     return pixels.curve(lambda depth: depth * (0.5 - 0.07 * darkness))
 
 
-def _pooled(grey: Image.Image) -> tuple[Image.Image, Image.Image]:
-    """The darkest and the lightest level in each cell."""
-    width, height = (-(-side // _CELL) for side in grey.size)
-
-    def picks(image: Image.Image, across: int, down: int) -> Iterator[Image.Image]:
-        size = (width if across > 1 else image.width, height)
-        for offset in range(_CELL):
-            shift = offset - (_CELL - 1) / 2
-            matrix = (across, 0, shift * (across > 1), 0, down, shift * (down > 1))
-            yield image.transform(size, Image.Transform.AFFINE, matrix, fillcolor=WHITE)
-
-    a, b, c, d = picks(grey, 1, _CELL)
-    found = []
-    for pick in (ImageChops.darker, ImageChops.lighter):
-        e, f, g, h = picks(pick(pick(a, b), pick(c, d)), _CELL, 1)
-        found.append(pick(pick(e, f), pick(g, h)))
-    return found[0], found[1]
-
-
-def _enlarged(cells: Image.Image, size: tuple[int, int]) -> Image.Image:
-    box = (0, 0, size[0] / _CELL, size[1] / _CELL)
-    return cells.resize(size, Image.Resampling.NEAREST, box)
-
-
-def _in_cells(rect: Rect, size: tuple[int, int], margin: int = 0) -> Rect:
-    left, top, right, bottom = rect
-    cells = (left // _CELL, top // _CELL, -(-right // _CELL), -(-bottom // _CELL))
-    return pixels.grown(cells, margin, margin, size)
-
-
-def _in_dots(rect: Rect, size: tuple[int, int]) -> Rect:
-    left, top, right, bottom = (edge * _CELL for edge in rect)
-    return pixels.grown((left, top, right, bottom), 0, 0, size)
-
-
-def _judged(grey: Image.Image, darkest: Image.Image, lightest: Image.Image, hints: Hints) -> _Cells:
-    size = darkest.size
+def _judged(grid: Grid, darkest: Image.Image, lightest: Image.Image, hints: Hints) -> _Cells:
+    size = grid.size
     low, high = pixels.narrow(darkest), pixels.widen(lightest)
     contrast = ImageChops.difference(high, low)
     # The strip without its dark strokes, and without its light ones. Each reaches one cell
@@ -119,24 +104,29 @@ def _judged(grey: Image.Image, darkest: Image.Image, lightest: Image.Image, hint
 
     images = Image.new("L", size, BLACK)
     for rect in hints.images:
-        images.paste(WHITE, _in_cells(rect, size))
+        images.paste(WHITE, grid.cells(rect))
     least = Image.new("L", size, _FAINTEST)
     least.paste(contrast.point(_above_ringing()), None, images)
+    # On a tint, the tint itself is darker than white paper nearby, but is no stroke.
+    tinted = pixels.darker_than(behind_dark, _PAPER)
+    shaded_images = ImageChops.darker(tinted, images)
+    least.paste(_FAINTEST_IN_SHADE, None, shaded_images)
     dark_strokes = ImageChops.subtract(ImageChops.subtract(behind_dark, darkest), least)
     light_strokes = ImageChops.subtract(lightest, behind_light, offset=-_FAINTEST_LIGHT)
+    for left in (0, size[0] - 2):  # The paper beyond the head makes a margin no stroke.
+        light_strokes.paste(BLACK, (left, 0, left + 2, size[1]))
     strokes = pixels.widen(ImageChops.lighter(dark_strokes, light_strokes))
     sharp = ImageChops.lighter(
         pixels.at_least(strokes, 1), pixels.at_least(contrast, _FULL_CONTRAST)
     )
-    # On a tint, the tint itself is darker than white paper nearby, but is no stroke.
-    tinted = pixels.darker_than(behind_dark, _PAPER)
     least.paste(ImageChops.lighter(least, contrast.point(_share(0))), None, tinted)
 
-    cells = _Cells(sharp, high, least)
-    if hints.images:
-        _soften_photographs(cells, grey, ImageChops.darker(tinted, images), hints.texts)
+    cells = _Cells(sharp, high.point(_at_least_mid_grey()), least)
+    _clear_tints(cells, ImageChops.darker(dark_strokes, tinted), darkest)
+    _blacken_banners(cells, grid, behind_light)
+    _soften_photographs(cells, grid, shaded_images, hints.texts)
     for rect in hints.large_texts:
-        area = _in_cells(rect, size, 1)
+        area = grid.cells(rect, 1)
         if area[0] < area[2] and area[1] < area[3] and not images.crop(area).getbbox():
             _sharpen_large_text(cells, area, darkest, lightest)
     return cells
@@ -148,30 +138,60 @@ def _above_ringing() -> list[int]:
     return pixels.curve(lambda contrast: _FAINTEST_IN_IMAGE + contrast / 8)
 
 
-def _soften_photographs(
-    cells: _Cells, grey: Image.Image, shaded: Image.Image, texts: list[Rect]
-) -> None:
+def _clear_tints(cells: _Cells, strokes: Image.Image, darkest: Image.Image) -> None:
+    """Dots between the words on a tint would read as punctuation."""
+    if extent := strokes.getbbox():
+        area = pixels.grown(extent, 5, 5, strokes.size)
+        lines = pixels.at_least(pixels.narrow(pixels.widen(strokes.crop(area), 4), 2), 1)
+        light = pixels.at_least(darkest.crop(area), 128)
+        cleared = ImageChops.subtract(ImageChops.darker(lines, light), cells.sharp.crop(area))
+        cells.sharp.paste(WHITE, area, cleared)
+        cells.least.paste(WHITE, area, cleared)
+
+
+def _blacken_banners(cells: _Cells, grid: Grid, behind_light: Image.Image) -> None:
+    """Light text on a band of one colour reads best if all the band is black."""
+    counts = behind_light.histogram(ImageChops.invert(cells.sharp))
+    for level in range(_NEARLY_BLACK, _BANNER):
+        if counts[level] < _BANNER_CELLS:
+            continue
+        coloured = behind_light.point([WHITE * (other == level) for other in range(256)])
+        extent = coloured.getbbox()
+        assert extent
+        coloured.paste(pixels.widen(pixels.narrow(coloured.crop(extent))), extent)
+        for area in pixels.islands(coloured, extent):
+            inside = grid.grey(area).histogram()
+            lettering = sum(inside[level + _FAINTEST_LIGHT :])
+            is_flat = inside[level] > 0.6 * sum(inside) and not any(inside[: level // 2])
+            if is_flat and lettering > 0.005 * sum(inside):
+                whole = pixels.grown(area, 3, 3, coloured.size)
+                mask = pixels.widen(coloured.crop(whole), 3)
+                cells.sharp.paste(WHITE, whole, mask)
+                cells.ground.paste(WHITE, whole, mask)
+                cells.least.paste((WHITE - level) // 2, whole, mask)
+
+
+def _soften_photographs(cells: _Cells, grid: Grid, shaded: Image.Image, texts: list[Rect]) -> None:
     photos = None
     for area in pixels.islands(shaded):
         if min(area[2] - area[0], area[3] - area[1]) < _PHOTO_CELLS:
             continue
         mask = shaded.crop(area)
-        if _is_photograph(grey.crop(_in_dots(area, grey.size)), cells.ground.crop(area), mask):
+        if _is_photograph(grid.grey(area), cells.ground.crop(area), mask):
             photos = photos or Image.new("L", shaded.size, BLACK)
             # Its highlights are a part of it.
             photos.paste(pixels.narrow(pixels.widen(mask, 4), 3), area)
     if photos:
         for rect in texts:
-            photos.paste(BLACK, _in_cells(rect, photos.size, 1))
+            photos.paste(BLACK, grid.cells(rect, 1))
         cells.sharp.paste(BLACK, None, photos)
 
 
 def _is_photograph(grey: Image.Image, ground: Image.Image, mask: Image.Image) -> bool:
-    """A drawing has a few levels; a snapshot of a document has many, but light paper all over."""
-    grounds = ground.histogram(mask)
-    if sum(grounds[:140]) < 0.1 * sum(grounds):
+    """A drawing has few levels. A snapshot of a document has many, but is mostly light paper."""
+    grounds, counts = ground.histogram(mask), grey.histogram()
+    if sum(grounds[:140]) < 0.1 * sum(grounds) and sum(counts[:140]) < 0.25 * sum(counts):
         return False
-    counts = grey.histogram()
     coarse = sorted(sum(counts[level : level + 8]) for level in range(0, _PAPER, 8))
     return sum(coarse[-3:]) < 0.6 * sum(coarse)
 

@@ -8,11 +8,11 @@ from tillroll_filter import pixels
 from tillroll_filter.pixels import WHITE
 from tillroll_filter.printout import Task
 
-# A dot spreads beyond its square, so that half the dots look about two thirds black. This power
-# takes that back: 50 % grey gets 38 % of the dots.
-_SPREAD = 0.62
-_STEP = 1.18  # What one step of Darkness multiplies the power by.
-_SOLID, _CLEAR = 24, 247  # Beyond these levels a few stray dots would only look like dirt.
+# A dot spreads beyond its square, most of all in the middle tones, where half the dots look about
+# two thirds black. So 50 % grey gets 38 % of the dots.
+_SPREAD = 0.17
+_STEP = 1.25  # One step of Darkness raises the tone to this power.
+_SOLID, _CLEAR = 32, 247  # Beyond these levels a few stray dots would only look like dirt.
 _MATRIX = 8
 
 
@@ -74,5 +74,8 @@ def _widened(dots: Image.Image, grey: Image.Image, task: Task) -> Image.Image:
 
 @cache
 def _tone_curve(steps: int) -> list[int]:
-    power = _SPREAD * _STEP**steps
-    return pixels.curve(lambda level: WHITE * (max(0, level - _SOLID) / (_CLEAR - _SOLID)) ** power)
+    def paper_left(level: int) -> float:
+        tone: float = min(1, max(0, level - _SOLID) / (_CLEAR - _SOLID)) ** (_STEP**steps)
+        return WHITE * (tone + 4 * _SPREAD * tone * (1 - tone))
+
+    return pixels.curve(paper_left)

@@ -17,6 +17,7 @@ _HEADER_MM = 14.0  # How far from its edge of the sheet it may reach.
 _FOOTER_MM = 25.0
 _FAR_MM = 25.0
 _SPACE_MM = 0.7
+_BEARING_MM = 0.15
 
 
 class Parts(NamedTuple):
@@ -51,9 +52,10 @@ def wrapped(sheet: Sheet, band: Band, white: int, scale: float, room: Room) -> l
     gutter = round(GUTTER_MM * per_mm)
     lines: list[list[Column]] = []
     x = room.width_dots
-    for phrase in merged(band.spans, GUTTER_MM):
+    for left, right in merged(band.spans, GUTTER_MM):
+        phrase = (left - _BEARING_MM, right + _BEARING_MM)
         for start, end in _pieces(sheet, band, phrase, white, room.width_mm / scale):
-            dots = min(room.width_dots, round((end - start) * per_mm) + 1)
+            dots = min(room.width_dots, max(1, round((end - start) * per_mm)))
             if x + dots > room.width_dots:
                 lines.append([])
                 x = 0

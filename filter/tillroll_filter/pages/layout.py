@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from tillroll_core.settings import Settings
 from tillroll_filter.pages import headers
 from tillroll_filter.pages.arrange import Page
 from tillroll_filter.pages.fitting import Fit, Room, fit
@@ -26,12 +27,12 @@ class Block(NamedTuple):
 
 class PagePlan(NamedTuple):
     blocks: list[Block]
-    exact_mm: float | None  # The length that it must have, if it is not trimmed.
+    exact_mm: float  # The length that it must have. 0: that of its ink.
 
     @property
     def length_mm(self) -> float:
         inked = sum((block.bottom - block.top) * block.fit.scale for block in self.blocks)
-        return max(inked, self.exact_mm or 0)
+        return max(inked, self.exact_mm)
 
 
 def plan(pages: list[Page], task: Task) -> list[PagePlan]:
@@ -111,16 +112,21 @@ def _parts(sheet: Sheet, ink: Ink) -> headers.Parts:
     return headers.split(ink.bands, sheet.size[1])
 
 
+def label_mm(settings: Settings) -> float:
+    """The length that an image must take, as it has none of its own. 0: any."""
+    is_sized = "page_size" in settings.explicit or settings.paper_kind != "Roll"
+    return settings.page_size.length_mm if is_sized and not settings.trim_blank else 0.0
+
+
 def _page_plan(
     page: Page, blocks: Callable[[Sheet], Iterator[Block]], scale: float, task: Task
 ) -> PagePlan:
     settings = task.settings
     found = [block for sheet in page for block in blocks(sheet)]
     if settings.trim_blank:
-        return PagePlan(found, None)
-    if page[0].origin != "page":  # An image has no length of its own, but its label has.
-        is_sized = "page_size" in settings.explicit or settings.paper_kind != "Roll"
-        return PagePlan(found, settings.page_size.length_mm if is_sized else 0.0)
+        return PagePlan(found, 0.0)
+    if page[0].origin != "page":
+        return PagePlan(found, label_mm(settings))
     return PagePlan(found, sum(sheet.size[1] for sheet in page) * max(1.0, scale))
 
 

@@ -24,11 +24,10 @@ def marks(page: int, size: tuple[float, float], limits: Limits) -> list[Mark]:
     to_sheet = _to_sheet(page)
     count = pdfium.FPDFPage_CountObjects(page)
     objects = (pdfium.FPDFPage_GetObject(page, index) for index in range(count))
+    placed = list(_walk(objects, to_sheet, limits))
+    placed += [("drawing", bounds, to_sheet) for _, bounds in _annotations(page)]
     found = []
-    for kind, (x0, y0, x1, y1), (a, b, c, d, e, f) in (
-        *_walk(objects, to_sheet, limits),
-        *_annotations(page, to_sheet),
-    ):
+    for kind, (x0, y0, x1, y1), (a, b, c, d, e, f) in placed:
         x, y = (a * (x0 + x1) + c * (y0 + y1)) / 2 + e, (b * (x0 + x1) + d * (y0 + y1)) / 2 + f
         across = (abs(a * (x1 - x0)) + abs(c * (y1 - y0))) / 2
         down = (abs(b * (x1 - x0)) + abs(d * (y1 - y0))) / 2 + _SPILL_MM
@@ -37,6 +36,10 @@ def marks(page: int, size: tuple[float, float], limits: Limits) -> list[Mark]:
             box = Box(max(0, left), max(0, top), min(width, right), min(height, bottom))
             found.append(Mark(kind, box))
     return found
+
+
+def has_fields(page: int) -> bool:
+    return any(kind == pdfium.FIELD for kind, _ in _annotations(page))
 
 
 def _to_sheet(page: int) -> _Matrix:
@@ -102,11 +105,13 @@ def _check_pixels(image: int, limits: Limits) -> None:
         raise LimitError(excess, "pixels", limits)
 
 
-def _annotations(page: int, matrix: _Matrix) -> Iterator[_Found]:
+def _annotations(page: int) -> Iterator[tuple[int, list[float]]]:
+    """The kind and the bounds of each."""
     rect = pdfium.Floats4()
     for index in range(pdfium.FPDFPage_GetAnnotCount(page)):
         if annotation := pdfium.FPDFPage_GetAnnot(page, index):
-            shows = pdfium.FPDFAnnot_GetSubtype(annotation) not in (pdfium.LINK, pdfium.POPUP)
-            if shows and pdfium.FPDFAnnot_GetRect(annotation, rect):
-                yield "drawing", rect[:], matrix
+            kind = pdfium.FPDFAnnot_GetSubtype(annotation)
+            has_rect = pdfium.FPDFAnnot_GetRect(annotation, rect)
             pdfium.FPDFPage_CloseAnnot(annotation)
+            if has_rect and kind not in (pdfium.LINK, pdfium.POPUP):
+                yield kind, rect[:]

@@ -14,8 +14,9 @@ from typing import Any
 
 TEXT, PATH, IMAGE, FORM = 1, 2, 3, 5  # Kinds of object.
 INVISIBLE_TEXT = 3
-LINK, POPUP = 2, 16  # Kinds of annotation.
+LINK, POPUP, FIELD = 2, 16, 20  # Kinds of annotation.
 GREY_BITMAP = 1
+FLATTEN_FOR_PRINT = 1
 FOR_PRINT = 0x01 | 0x800  # With annotations, as on paper.
 NEEDS_PASSWORD, UNKNOWN_ENCRYPTION = 4, 5
 
@@ -41,16 +42,17 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "FPDFPageObj_GetType": (c_int, _HANDLE),
     "FPDFPage_CloseAnnot": (None, _HANDLE),
     "FPDFPage_CountObjects": (c_int, _HANDLE),
+    "FPDFPage_Flatten": (c_int, _HANDLE, c_int),
     "FPDFPage_GetAnnot": (_HANDLE, _HANDLE, c_int),
     "FPDFPage_GetAnnotCount": (c_int, _HANDLE),
     "FPDFPage_GetObject": (_HANDLE, _HANDLE, c_int),
     "FPDFPage_GetRotation": (c_int, _HANDLE),
+    "FPDFPage_SetMediaBox": (None, _HANDLE, c_float, c_float, c_float, c_float),
     "FPDFPath_GetDrawMode": (c_int, _HANDLE, _OUT, _OUT),
     "FPDFTextObj_GetTextRenderMode": (c_int, _HANDLE),
     "FPDF_CloseDocument": (None, _HANDLE),
     "FPDF_ClosePage": (None, _HANDLE),
     "FPDF_DocumentHasValidCrossReferenceTable": (c_int, _HANDLE),
-    "FPDF_GetFormType": (c_int, _HANDLE),
     "FPDF_GetLastError": (c_ulong,),
     "FPDF_GetPageBoundingBox": (c_int, _HANDLE, _OUT),
     "FPDF_GetPageCount": (c_int, _HANDLE),

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from PIL import Image
 
-from tillroll_filter.pages import roll
+from tillroll_filter.pages import layout, roll
 from tillroll_filter.pages.sheet import Box, Mark
 from tillroll_filter.pixels import WHITE, grown
 from tillroll_filter.printout import Printout, Task
@@ -33,8 +33,7 @@ def printout(pictures: Sequence[Picture], task: Task) -> Printout:
         image = picture.load()
         return image if image.mode == "L" else image.convert("L")
 
-    head = task.profile.head
-    return roll.printout([_PictureSheet(picture, load, head) for picture in pictures], task)
+    return roll.printout([_PictureSheet(picture, load, task) for picture in pictures], task)
 
 
 def _dpi(picture: Picture, head: Head) -> tuple[float, float]:
@@ -61,8 +60,9 @@ def _is_dots(picture: Picture, head: Head, load: Callable[[Picture], Image.Image
 
 class _PictureSheet:
     def __init__(
-        self, picture: Picture, load: Callable[[Picture], Image.Image], head: Head
+        self, picture: Picture, load: Callable[[Picture], Image.Image], task: Task
     ) -> None:
+        head = task.profile.head
         self._picture = picture
         self._load = load
         self.origin: Literal["page", "image", "dots"] = "page" if picture.is_page else "image"
@@ -70,6 +70,11 @@ class _PictureSheet:
         if _is_dots(picture, head, load):
             self.origin = "dots"
             dpi = (head.dpi_across, head.dpi_down)
+        length_mm = picture.size[task.settings.rotation in (0, 180)] / dpi[1] * MM_PER_INCH
+        label_mm = layout.label_mm(task.settings)
+        if not picture.is_page and 0 < label_mm < length_mm - head.row_mm:
+            self.origin = "image"
+            dpi = (dpi[0] * length_mm / label_mm, dpi[1] * length_mm / label_mm)
         self._per_mm = (dpi[0] / MM_PER_INCH, dpi[1] / MM_PER_INCH)
         self.size = (picture.size[0] / self._per_mm[0], picture.size[1] / self._per_mm[1])
 

@@ -35,7 +35,7 @@ def _whole(plans: list[layout.PagePlan], task: Task) -> Iterator[Piece]:
             for dots in strips.render(block, task):
                 rows += len(dots) // head.row_bytes
                 yield Strip(dots)
-        missing = round((plan.exact_mm or 0) / head.row_mm) - rows
+        missing = round(plan.exact_mm / head.row_mm) - rows
         yield from _blank(missing, head.row_bytes)
         if rows or missing > 0:
             yield PageEnd()

@@ -21,7 +21,7 @@ class Box(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """Something on a sheet. It may be hidden, or smaller than its box; there is no ink but these."""
+    """Something on a sheet. It may be hidden or smaller than its box, but all ink is in one."""
 
     kind: Literal["text", "drawing", "image"]
     box: Box

@@ -7,6 +7,7 @@ from PIL import Image
 
 from tillroll_filter import pixels
 from tillroll_filter.barcodes import finding
+from tillroll_filter.barcodes.canvas import Canvas
 from tillroll_filter.halftone import auto, screens
 from tillroll_filter.pages.layout import Block
 from tillroll_filter.pages.sheet import Box
@@ -34,7 +35,7 @@ def render(block: Block, task: Task) -> Iterator[bytes]:
         grey = view.draw((0, start, view.width_dots, bottom))
         rows = grey.height if bottom == end else _quiet_row(grey)
         if not is_exact:
-            finding.repair(grey, (above, rows), view.magnifier(start), view.dot_shape)
+            finding.repair(view.canvas(grey, start, (above, rows)))
         if task.settings.dither == "Auto" and not is_exact:
             dots = auto.halftone(grey, view.hints(start, bottom), task)
         else:
@@ -60,9 +61,9 @@ class _View:
     def __init__(self, block: Block, head: Head) -> None:
         self._block = block
         self.width_dots = head.width_dots
-        self.dot_shape = head.dpi_across / head.dpi_down  # A dot's height over its width.
+        self._dot_shape = head.dpi_across / head.dpi_down  # A dot's height over its width.
         self._down = block.fit.scale / head.row_mm
-        self._across = self._down * self.dot_shape
+        self._across = self._down * self._dot_shape
         self.first_row = math.floor(block.top * self._down + 0.01)
         self.end_row = math.ceil(
             block.bottom * self._down - 0.5 * (block.bottom == block.sheet.size[1])
@@ -88,13 +89,13 @@ class _View:
                 grey.paste(part, ((x0 - left) * zoom[0], (y0 - top) * zoom[1]))
         return grey.point(self._whiten) if self._whiten else grey
 
-    def magnifier(self, start: int) -> finding.Magnifier:
-        """For a strip that begins at that row."""
+    def canvas(self, grey: Image.Image, start: int, rows: tuple[int, int]) -> Canvas:
+        """For a strip that begins at row `start`."""
 
         def magnify(rect: Rect, zoom: tuple[int, int]) -> Image.Image:
             return self.draw((rect[0], start + rect[1], rect[2], start + rect[3]), zoom)
 
-        return magnify
+        return Canvas(grey, rows, self._dot_shape, magnify)
 
     def hints(self, start: int, end: int) -> auto.Hints:
         hints = auto.Hints([], [], [])

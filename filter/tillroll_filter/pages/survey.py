@@ -62,15 +62,12 @@ def survey(sheet: Sheet) -> Ink:
     found, ink = _ink(grey, height * per_mm[1], sheet.origin == "page", is_scan)
     if is_scan and found.white < WHITE - 4:
         ink = _without_specks(ink, per_mm)
-    margin = _DARK_MARGIN_MM if found.backdrop is not None and found.backdrop < _LIGHT else 0
-    bands = [
-        Band(
-            max(area.top, area.top + top / per_mm[1] - margin),
-            min(area.bottom, area.top + bottom / per_mm[1] + margin),
-            [(left / per_mm[0], right / per_mm[0]) for left, right in spans],
-        )
-        for top, bottom, spans in _bands(grey, ink, per_mm)
-    ]
+    bands = []
+    for top, bottom, spans in _bands(grey, ink, per_mm):
+        if found.backdrop is not None and found.backdrop < _LIGHT:
+            top, bottom = _with_dark_margin(grey, (top, bottom), round(_DARK_MARGIN_MM * per_mm[1]))
+        in_mm = [(left / per_mm[0], right / per_mm[0]) for left, right in spans]
+        bands.append(Band(area.top + top / per_mm[1], area.top + bottom / per_mm[1], in_mm))
     return found._replace(bands=bands)
 
 
@@ -117,12 +114,26 @@ def _backdrop(grey: Image.Image, sheet_rows: float) -> tuple[int, int, Rect] | N
         lowest -= 1
     spread = min(48, 2 * (level - lowest) + 2)
     like = grey.point([WHITE * (abs(other - level) <= spread) for other in range(256)])
-    rect = like.getbbox()
-    assert rect
-    width, height = rect[2] - rect[0], rect[3] - rect[1]
-    if width < 0.7 * grey.width or height < 0.7 * sheet_rows:
+    # Text in a white margin has some of that level too, so only whole rows and columns count.
+    columns, rows = (
+        pixels.at_least(like.reduce(line), 24).getbbox()
+        for line in ((1, like.height), (like.width, 1))
+    )
+    if not columns or not rows:
         return None
-    return (level, spread, rect) if pixels.mean(like.crop(rect)) > 0.55 * WHITE else None
+    rect = (columns[0], rows[1], columns[2], rows[3])
+    width, height = rect[2] - rect[0], rect[3] - rect[1]
+    if width < 0.7 * grey.width or height < 0.7 * sheet_rows or min(width, height) < 8:
+        return None
+    return (level, spread, rect) if pixels.mean(like.crop(rect)) > 0.68 * WHITE else None
+
+
+def _with_dark_margin(grey: Image.Image, rows: tuple[int, int], margin: int) -> tuple[int, int]:
+    """Light text must not touch the white paper. A header in the page's white margin may."""
+    top, bottom = rows
+    if pixels.mean(grey.crop((0, top, grey.width, bottom))) > _LIGHT + 30:
+        return rows
+    return max(0, top - margin), min(grey.height, bottom + margin)
 
 
 def _without_specks(ink: Image.Image, per_mm: tuple[float, float]) -> Image.Image:

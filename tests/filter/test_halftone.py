@@ -1,0 +1,105 @@
+"""Strokes come out solid and areas dithered, whether a PDF says which is which or not."""
+
+import pytest
+from PIL import Image, ImageChops, ImageOps
+
+from inputs import ghostscript
+from kit import sample, text_read
+from pdfs import Page, box, cover, dots, ink, ink_size, picture, shapes, text, write_pdf
+
+WORDS = "Fresh bread every morning"
+PATCH = box(10, 10, 40, 20, 0.5)
+
+
+def differing(one, other):
+    """The share of the ink that is not in both."""
+    return ImageChops.logical_xor(one, other).histogram()[255] / one.histogram()[0]
+
+
+@pytest.mark.parametrize("colour", ["0.5 g", "0.8 g", "1 0 0 rg", "1 0.85 0 rg"])
+@pytest.mark.parametrize(("points", "words"), [(8, WORDS), (14, WORDS), (60, "Hot")])
+def test_grey_and_coloured_text_is_as_solid_as_black(tmp_path, colour, points, words):
+    def printed(colour):
+        page = Page(text(3, 30, words, points, colour, "Bold"), (72, 40))
+        return dots(write_pdf(tmp_path, page), TrimBlank=False)
+
+    assert differing(printed("0 g"), printed(colour)) < 0.05
+
+
+@pytest.mark.parametrize(("ground", "letters"), [(0, 1), (0.4, 1), (0.85, 0), (0.6, 0)])
+def test_text_on_a_band_can_be_read(tmp_path, ground, letters):
+    content = box(2, 10, 68, 8, ground) + text(8, 15.5, WORDS, 11, f"{letters} g")
+    image = dots(write_pdf(tmp_path, Page(content)))
+    assert WORDS in text_read(image.crop((60, 14, 436, 54)))
+    assert (
+        cover(image, (470, 8, 550, 56)) == 1
+        if letters
+        else 0 < cover(image, (470, 8, 550, 56)) < 0.4
+    )
+
+
+@pytest.mark.parametrize("pen", ["0 w 0 G", "0.03 w 0 G", "0.1 w 0.85 G"])
+def test_a_hairline_is_unbroken_even_beside_black_text(tmp_path, pen):
+    content = text(5, 9.5, "HEHEHE") + f"{pen} 4 10.06 m 68 10.06 l S"
+    left, _, right, bottom = shapes(image := dots(write_pdf(tmp_path, Page(content))))[-1]
+    assert right - left >= 511
+    assert cover(image, (left + 1, bottom - 1, right - 1, bottom)) == 1
+
+
+def test_grey_text_in_a_picture_is_solid_too(tmp_path):
+    page = write_pdf(tmp_path, Page(text(3, 10, WORDS, 12, "0.6 g"), (72, 20)))
+    drawn = dots(page)
+    scanned = dots(ghostscript(tmp_path, "pnggray", "-r406.4", document=page))
+    assert ink_size(scanned) == pytest.approx(ink_size(drawn), abs=2)
+    assert scanned.histogram()[0] == pytest.approx(drawn.histogram()[0], rel=0.25)
+
+
+@pytest.mark.parametrize("dither", ["Auto", "Diffusion", "Ordered"])
+def test_shading_gets_fewer_dots_than_its_grey_as_dots_spread(tmp_path, dither):
+    steps = "".join(
+        box(4 + 16 * n, 10, 16, 20, grey) for n, grey in enumerate((0.2, 0.5, 0.7, 0.9))
+    )
+    image = dots(write_pdf(tmp_path, Page(steps)), Dither=dither)
+    covers = [cover(image, (48 + 128 * n, 24, 144 + 128 * n, 136)) for n in range(4)]
+    assert covers == pytest.approx([0.86, 0.38, 0.18, 0.04], abs=0.03)
+
+
+def test_threshold_dithers_nothing(tmp_path):
+    page = Page(box(10, 10, 20, 20, 0.4) + box(40, 10, 20, 20, 0.6))
+    image = dots(write_pdf(tmp_path, page), Dither="Threshold")
+    (solid,) = shapes(image)
+    assert cover(image, solid) == 1
+
+
+def test_a_photograph_is_dithered_all_over(tmp_path):
+    photo = ImageOps.exif_transpose(Image.open(sample("photo-exif-rotated.jpg")))
+    path = write_pdf(tmp_path, Page(picture(6, 6, 60, 60), image=photo))
+    auto, diffused = (ink(dots(path, Dither=each)).reduce(12) for each in ("Auto", "Diffusion"))
+    assert (
+        sum(ImageChops.difference(auto, diffused).histogram()[32:])
+        < 0.01 * auto.width * auto.height
+    )
+
+
+@pytest.mark.parametrize("dither", ["Auto", "Diffusion", "Ordered"])
+@pytest.mark.parametrize("grey", [0.5, 0.9])
+def test_no_seam_shows_between_strips(tmp_path, dither, grey):
+    image = dots(write_pdf(tmp_path, Page(box(16, 0, 40, 500, grey), (72, 500))), Dither=dither)
+    covers = [cover(image, (140, y, 436, y + 8)) for y in range(64, 3900, 4)]
+    assert max(covers) - min(covers) < 0.025
+
+
+def test_darkness_shifts_the_tone_only_where_the_printer_cannot(tmp_path):
+    path = write_pdf(tmp_path, Page(PATCH))
+    lighter, normal, darker = (
+        cover(dots(path, Darkness=d)) for d in ("Lighter", "Normal", "Darker")
+    )
+    assert lighter + 0.02 < normal < darker - 0.02
+    assert dots(path, "weihuang-u04", Darkness="Darker") == dots(path, "weihuang-u04")
+
+
+@pytest.mark.parametrize("model", ["snbc-btp-m170", "tp-sbp-311s"])
+def test_a_narrow_tint_stays_light_on_an_impact_head(tmp_path, model):
+    content = box(2, 10, 48, 3.2, 0.86) + text(4, 12.5, "Returns", 8)
+    image = dots(write_pdf(tmp_path, Page(content, (52, 30))), model)
+    assert 0 < cover(image, (image.width // 2, 0, image.width * 3 // 4, image.height)) < 0.2

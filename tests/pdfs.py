@@ -1,0 +1,120 @@
+"""Small PDFs written by hand, and measuring their print. Lengths are mm from the top left."""
+
+from typing import NamedTuple
+
+from PIL import Image, ImageChops
+
+from kit import paper
+
+POINTS = 72 / 25.4
+A4 = (210, 297)
+
+
+class Page(NamedTuple):
+    content: str
+    size: tuple = (72, 100)
+    extra: str = ""  # More entries of its dictionary.
+    image: Image.Image | None = None  # What `picture` draws.
+    form: str = ""  # What `/Form Do` draws.
+    annotation: str = ""
+
+
+def box(left, top, width, height, grey=0):
+    return f"{grey} g {left} {top} {width} {height} re f "
+
+
+def text(left, baseline, words, points=10, colour="0 g", font="Sans"):
+    size = points / POINTS
+    return f"{colour} BT /{font} 1 Tf {size} 0 0 {-size} {left} {baseline} Tm ({words}) Tj ET "
+
+
+def picture(left, top, width, height):
+    return f"q {width} 0 0 {-height} {left} {top + height} cm /Image Do Q "
+
+
+def write_pdf(folder, *pages, catalog="", name="document.pdf"):
+    objects = [b"", b""]
+
+    def add(body, stream=None):
+        tail = (
+            b"" if stream is None else b"/Length %d>>stream\n%s\nendstream" % (len(stream), stream)
+        )
+        objects.append(body.encode() + tail)
+        return f"{len(objects)} 0 R"
+
+    fonts = "".join(
+        f"/{short}<</Type/Font/Subtype/Type1/BaseFont/{full}>>"
+        for short, full in (("Sans", "Helvetica"), ("Bold", "Helvetica-Bold"))
+    )
+    kids = []
+    for page in pages:
+        width, height = (mm * POINTS for mm in page.size)
+        form = add("<</Subtype/Form/BBox[0 0 999 999]/Matrix[2 0 0 2 0 0]", page.form.encode())
+        named = f"/Form {form}"
+        if page.image:
+            shape = f"/Width {page.image.width}/Height {page.image.height}/BitsPerComponent 8"
+            head = f"<</Subtype/Image/ColorSpace/DeviceGray{shape}"
+            named += "/Image " + add(head, page.image.convert("L").tobytes())
+        notes = f"/Annots[{add(page.annotation)}]" if page.annotation else ""
+        content = add("<<", f"{POINTS} 0 0 {-POINTS} 0 {height} cm {page.content}".encode())
+        kids.append(
+            add(
+                f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 {width} {height}]/Contents {content}"
+                f"/Resources<</Font<<{fonts}>>/XObject<<{named}>>>>{notes}{page.extra}>>"
+            )
+        )
+    objects[0] = f"<</Type/Catalog/Pages 2 0 R{catalog}>>".encode()
+    objects[1] = f"<</Type/Pages/Count {len(kids)}/Kids[{' '.join(kids)}]>>".encode()
+    data, table = bytearray(b"%PDF-1.7\n"), b""
+    for number, body in enumerate(objects, 1):
+        table += b"%010d 00000 n \n" % len(data)
+        data += b"%d 0 obj\n%s\nendobj\n" % (number, body)
+    count = len(objects) + 1
+    data += (
+        b"xref\n0 %d\n0000000000 65535 f \n%strailer<</Size %d/Root 1 0 R>>\nstartxref\n%d\n"
+        % ((count, table, count, len(data)))
+    )
+    (folder / name).write_bytes(data + b"%%EOF\n")
+    return folder / name
+
+
+def dots(path, model="generic-80", **options):
+    """What prints, with no feed after it."""
+    (receipt,) = paper(path, model, CutMedia="None", **options).receipts()
+    return receipt.dots
+
+
+def ink(image):
+    return ImageChops.invert(image.convert("L"))
+
+
+def ink_size(image):
+    left, top, right, bottom = ink(image).getbbox()
+    return right - left, bottom - top
+
+
+def cover(image, rect=None):
+    """The share of dots that are ink."""
+    counts = image.convert("L").crop(rect).histogram()
+    return counts[0] / sum(counts)
+
+
+def shapes(image):
+    """The boxes of ink that blank rows and columns part, from the top down and left to right."""
+
+    def runs(flags):
+        edges = [
+            i for i, pair in enumerate(zip([0, *flags], [*flags, 0], strict=True)) if sum(pair) == 1
+        ]
+        return zip(edges[::2], edges[1::2], strict=True)
+
+    mask, found = ink(image), []
+    for top, bottom in runs(mask.getprojection()[1]):
+        for left, right in runs(mask.crop((0, top, mask.width, bottom)).getprojection()[0]):
+            _, first, _, last = mask.crop((left, top, right, bottom)).getbbox()
+            found.append((left, top + first, right, top + last))
+    return found
+
+
+def sizes(image):
+    return [(right - left, bottom - top) for left, top, right, bottom in shapes(image)]
