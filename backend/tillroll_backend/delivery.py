@@ -31,7 +31,7 @@ from tillroll_protocol.profile import Profile
 
 SILENCE_SECONDS = {"thermal": 3.0, "impact": 15.0}  # Longer than a full buffer takes to print.
 STALE_SECONDS = 1.0  # Answers meant for an earlier connection come closer together than this.
-DOUBT_SECONDS = 10.0  # For a barrier that a raw job may have swallowed.
+DOUBT_SECONDS = 10.0  # For a barrier that an unfinished command may have swallowed.
 MEMORY_SECONDS = 3.0  # For a printer to write its NV memory.
 ENDING_SECONDS = 1.5
 PASS_ON_SECONDS = 1.0  # Keeps a job from racing round a class whose printers are all dead.
@@ -84,7 +84,8 @@ class Delivery:
         self._tape, self._finisher, self._profile = tape, finisher, profile
         self._expires_at = expires_at
         self._pass_on_at = now + PASS_ON_SECONDS if may_pass_on else float("inf")
-        self._now = self._phase_at = self._moved_at = now
+        self._now = self._waiting_since = now
+        self._moved_at = now  # When the printer last took data.
         self._end_by = float("inf")
         self.phase = Phase.AWAY
         self.outgoing = bytearray()
@@ -94,10 +95,12 @@ class Delivery:
         self.pages = 0  # That have printed.
         self._trouble: str | None = None  # Why there is no link.
         self._drained = True  # All that was sent has reached the printer.
-        self._only_asking = False  # `outgoing` holds nothing but questions.
+        self._asked_bytes = 0  # Of questions, since the last bytes that were more than that.
         self._confirmed = self._sent = _Mark()
         self._tries = 0
-        self._was_reset = self._has_stopped = self._leaves_torn = False
+        self._was_reset = False  # Once already, at the close.
+        self._has_stopped = False  # During this check.
+        self._leaves_torn = False  # Even if the printer takes all that `_end` sends.
         self._attach(Link(asks=False), Memory())
 
     # Events
@@ -115,7 +118,7 @@ class Delivery:
         self._mess = memory._replace(padding=max(memory.padding, LEAST_PADDING))
         dialogue = self._dialogue
         self.outgoing += dialogue.poll(now) + dialogue.asb_on() + dialogue.barrier(now)
-        self._only_asking, self._moved_at = not memory.padding, now
+        self._asked_bytes, self._moved_at = 0, now
         self._enter(Phase.GREETING)
 
     def disconnected(self, why: str) -> None:
@@ -131,9 +134,9 @@ class Delivery:
         self._dialogue.hear(data, now)
 
     def sent(self, count: int, now: float) -> None:
-        del self.outgoing[:count]
-        if count and not self._only_asking:  # That a link takes our questions proves nothing.
+        if len(self.outgoing) > self._asked_bytes and count:  # Taking questions proves nothing.
             self._moved_at = now
+        del self.outgoing[:count]
 
     def closed(self, in_good_order: bool) -> None:
         dialogue = self._dialogue
@@ -182,6 +185,8 @@ class Delivery:
     def step(self, now: float, queued_bytes: int) -> None:
         self._now = now
         self._drained = not (self.outgoing or queued_bytes)
+        if self._dialogue.stopped or len(self.outgoing) + queued_bytes > self._asked_bytes:
+            self._waiting_since = now  # The printer cannot be expected to answer yet.
         if self._drained and not (self._dialogue.confirms or self._dialogue.polls):
             self._moved_at = now  # Taking our bytes is all the life that it ever shows.
         steps = {
@@ -230,11 +235,9 @@ class Delivery:
 
     def _greeting(self) -> None:
         dialogue = self._dialogue
-        if dialogue.stopped or not self._drained:
-            self._phase_at = self._now  # The time that it has to answer starts afresh.
         if dialogue.barrier_lost(self._now):  # It was switched off: so much the emptier.
             dialogue.forget_barriers()
-        if dialogue.stopped or not dialogue.all_answered(self._now - self._phase_at):
+        if dialogue.stopped or not dialogue.all_answered(self._now - self._waiting_since):
             self._ask(dialogue.chase(self._now))
         elif not self._mess.answers_due or self._now - dialogue.heard_at >= STALE_SECONDS:
             self._mess = self._mess._replace(answers_due=False)
@@ -249,7 +252,7 @@ class Delivery:
         if dialogue.stopped and dialogue.asb_works:
             return
         self.outgoing += dialogue.poll_if_due(self._now) if feeder.on_boundary else b""
-        self._only_asking = False
+        self._asked_bytes = 0
         pause = feeder.feed(self.outgoing)
         if feeder.mid_receipt or pause == "receipt":
             self._mess, self._pass_on_at = self._mess._replace(torn=True), float("inf")
@@ -264,21 +267,24 @@ class Delivery:
 
     def _checking(self) -> None:
         dialogue, feeder = self._dialogue, self._feeder
-        if dialogue.stopped or not self._drained:
-            self._phase_at = self._now
         self._has_stopped |= dialogue.stopped
         if dialogue.barrier_passed and not feeder.mid_receipt:
             self._settle()
         lost = dialogue.barrier_lost(self._now)
+        overdue = self._now - self._waiting_since > DOUBT_SECONDS
         if not dialogue.confirms:
             done = dialogue.poll_answered or not dialogue.polls
         elif dialogue.may_miscount or not feeder.on_boundary:
-            done = dialogue.barrier_passed or lost or self._now - self._phase_at > DOUBT_SECONDS
+            done = dialogue.barrier_passed or lost or overdue  # If not passed, it is unconfirmed.
         elif lost:
             self._lose_buffer()
             return
         else:
             done = dialogue.barrier_passed
+            if feeder.may_have_overflowed and overdue:
+                # A command that has lost bytes eats our probes, until it is filled up.
+                self._ask(bytes(feeder.longest_bytes))
+                self._waiting_since = self._now
         if done and not dialogue.stopped:
             if dialogue.confirms:
                 dialogue.forget_barriers()
@@ -292,9 +298,7 @@ class Delivery:
 
     def _resting(self) -> None:
         self._moved_at = self._now
-        if not self._drained:
-            self._phase_at = self._now
-        elif self._now - self._phase_at >= MEMORY_SECONDS:
+        if self._now - self._waiting_since >= MEMORY_SECONDS:
             self._ask(self._dialogue.asb_on())  # It may have reset itself.
             self._enter(Phase.SENDING)
 
@@ -363,18 +367,19 @@ class Delivery:
     # The rest
 
     def _attach(self, link: Link, memory: Memory) -> None:
-        self._link, self._mess = link, memory
+        self._link = link
+        self._mess = memory  # What `memory` does not get from the dialogue or the feeder.
         self._dialogue = Dialogue(
             self._profile, memory, self._now, asks=link.asks, xonxoff=link.xonxoff
         )
         self._feeder = Feeder(self._tape, self._finisher, self._dialogue, self._profile, link)
 
     def _enter(self, phase: Phase) -> None:
-        self.phase, self._phase_at = phase, self._now
+        self.phase, self._waiting_since = phase, self._now
 
     def _ask(self, question: bytes) -> None:
         self.outgoing += question
-        self._only_asking = True
+        self._asked_bytes += len(question)
 
     def _check(self) -> None:
         dialogue = self._dialogue

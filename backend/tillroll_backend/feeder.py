@@ -19,6 +19,7 @@ _MOUTHFUL_BYTES = 4096
 _MOUTHFUL_SECONDS = 0.4  # On a slow line. A cancel or a request waits for up to two of them.
 _MAX_SPLIT_ROWS = 24  # Every printer takes bands this low.
 _WINDOW_SHARE = 0.75  # Of the printer's buffer. The rest is for our questions while it is stopped.
+_PLAIN_RASTER = b"\x1dv0\x00"
 _RASTER_HEADER_BYTES = 8
 
 
@@ -38,8 +39,11 @@ class Feeder:
     ) -> None:
         self._tape, self._finisher, self._dialogue = tape, finisher, dialogue
         self._profile = profile
-        self._flow_control = link.flow_control
-        self._mouthful_bytes = int(min(_MOUTHFUL_BYTES, link.bytes_per_second * _MOUTHFUL_SECONDS))
+        # A printer that cannot say "stop" gets no more than it can hold if it stops.
+        window_bytes = profile.link.buffer_bytes * _WINDOW_SHARE
+        self._window_bytes = float("inf") if link.flow_control else window_bytes
+        self._band_bytes = min(link.bytes_per_second * _MOUTHFUL_SECONDS, self._window_bytes / 2)
+        self._mouthful_bytes = min(self._band_bytes, _MOUTHFUL_BYTES)
         self._ahead: deque[Piece] = deque()
         self._last_name = ""
         self._unchecked_bytes = 0
@@ -53,6 +57,11 @@ class Feeder:
     @property
     def on_boundary(self) -> bool:
         return self._last_name != UNPARSED
+
+    @property
+    def may_have_overflowed(self) -> bool:
+        """One command was larger than the window."""
+        return self._unchecked_bytes > self._window_bytes
 
     def checked(self) -> None:
         """The printer's buffer is empty."""
@@ -84,19 +93,16 @@ class Feeder:
 
     def _next(self) -> Piece | None:
         if not self._ahead and (piece := self._tape.take()):
-            slow = self._mouthful_bytes < _MOUTHFUL_BYTES
-            if slow and piece.name == "GS v 0" and not piece.raw_copy:
-                self._ahead.extend(_lower_bands(piece, self._mouthful_bytes))
+            too_long = len(piece.data) > self._band_bytes
+            if too_long and piece.data.startswith(_PLAIN_RASTER) and not piece.raw_copy:
+                self._ahead.extend(_lower_bands(piece, int(self._band_bytes)))
             else:
                 self._ahead.append(piece)
         return self._ahead.popleft() if self._ahead else None
 
     def _would_overflow(self, piece: Piece) -> bool:
-        """A printer that cannot say "stop" gets no more than it can hold when it stops."""
-        if self._flow_control or not (self._dialogue.confirms and self.on_boundary):
-            return False
-        room = self._profile.link.buffer_bytes * _WINDOW_SHARE - self._unchecked_bytes
-        return self._unchecked_bytes > 0 and len(piece.data) > room
+        can_check = self._dialogue.confirms and self.on_boundary and self._unchecked_bytes > 0
+        return can_check and self._unchecked_bytes + len(piece.data) > self._window_bytes
 
     def _bytes(self, piece: Piece) -> bytes:
         if piece.name in (PAGE_END, OWN_CUT):
@@ -134,8 +140,6 @@ class Feeder:
 def _lower_bands(piece: Piece, most_bytes: int) -> list[Piece]:
     """One of our own GS v 0 as several: a tall one is 19 s at 9600 baud, and cannot be left."""
     row_bytes = int.from_bytes(piece.data[4:6], "little")
-    if len(piece.data) <= most_bytes or not piece.data.startswith(b"\x1dv0\x00"):
-        return [piece]
     dots = piece.data[_RASTER_HEADER_BYTES:]
     size = min(max(most_bytes // row_bytes, 1), _MAX_SPLIT_ROWS) * row_bytes
     bands = (commands.raster(row_bytes, dots[at : at + size]) for at in range(0, len(dots), size))

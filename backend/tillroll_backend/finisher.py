@@ -82,7 +82,7 @@ class Finisher:
 
     def finish(self) -> None:
         """From now on, to run the job again is to ask for a reprint."""
-        self._record(Entry(drawer_spent=True, finished=True))
+        self._record(Entry(confirmed=0, drawer_spent=True))
 
     def _signals(self, when: When, stopped: bool) -> bytes:
         settings, profile = self._settings, self._profile
@@ -127,7 +127,7 @@ class Finisher:
     def _recall(self) -> Entry:
         try:
             self._journal.claim()
-            return self._journal.read()._replace(finished=False)
+            return self._journal.read()
         except OSError as error:
             self._warn(f"Cannot read the journal, so the drawer stays shut: {error}.")
             return Entry(drawer_spent=True)

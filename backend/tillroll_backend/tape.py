@@ -58,6 +58,3 @@ class Tape:
         record = self._file.read(int.from_bytes(self._file.read(4)))
         self.position += 4 + len(record)
         return Piece(*marshal.loads(record))
-
-    def close(self) -> None:
-        self._file.close()

@@ -5,7 +5,7 @@ from time import monotonic
 
 from tillroll_backend import lease as leases
 from tillroll_backend import state
-from tillroll_backend.dialogue import SECOND_CHANCE_SECONDS, Dialogue
+from tillroll_backend.dialogue import Dialogue
 from tillroll_backend.lease import Lease
 from tillroll_backend.memory import LEAST_PADDING, cut_off, realignment
 from tillroll_backend.state import PrinterState
@@ -15,6 +15,7 @@ from tillroll_backend.uri import Address
 from tillroll_protocol.profile import Profile
 
 _TICK_SECONDS = 0.01
+_CLOSE_SECONDS = 0.05
 
 
 class StalledError(LinkError):
@@ -33,9 +34,9 @@ class Visit:
         self._lead_in = address.lead_in
         self._unsent_bytes = 0  # By the last write.
         self._link = self._connect(address)
-        self.asks = self._link.two_way and address.status
+        asks = self._link.two_way and address.status
         self.dialogue = Dialogue(
-            profile, self._memory, monotonic(), asks=self.asks, xonxoff=self._link.xonxoff
+            profile, self._memory, monotonic(), asks=asks, xonxoff=self._link.xonxoff
         )
 
     def _connect(self, address: Address) -> Transport:
@@ -102,7 +103,7 @@ class Visit:
     def close(self) -> None:
         dialogue = self.dialogue
         # A few bytes may be on a serial line still. What is answered has arrived.
-        self._link.close(SECOND_CHANCE_SECONDS if dialogue.condition is None else 0)
+        self._link.close(_CLOSE_SECONDS if dialogue.condition is None else 0)
         dialogue.hear(self._link.last_words, monotonic())
         memory = self._memory._replace(answered=dialogue.answered, ignored=dialogue.ignored)
         due = memory.answers_due or dialogue.answers_due

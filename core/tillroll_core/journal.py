@@ -19,9 +19,8 @@ _MAX_FILE_BYTES = 64 * 1024
 
 
 class Entry(NamedTuple):
-    confirmed: int = 0  # Receipts, from the job's first.
+    confirmed: int = 0  # Receipts, from the job's first. Back to 0 once the job has finished.
     drawer_spent: bool = False  # The job has had its one opening, or its chance of one.
-    finished: bool = False
 
 
 class Journal:
@@ -50,14 +49,14 @@ class Journal:
         start = b"%d %s " % (FORMAT, self._key)
         for line in reversed(lines):
             if line.startswith(start) and _sealed(line.rpartition(b" ")[0]) == line:
-                confirmed, drawer_spent, finished = map(int, line.split()[2:5])
-                return Entry(confirmed, bool(drawer_spent), bool(finished))
+                confirmed, drawer_spent = map(int, line.split()[2:4])
+                return Entry(confirmed, bool(drawer_spent))
         return Entry()
 
     def write(self, entry: Entry, *, durable: bool = False) -> None:
         """It is safe from a kill at once, and if `durable` from a power cut too."""
         # The break comes first, to end whatever a power cut left of the line before.
-        line = b"\n" + _sealed(b"%d %s %d %d %d" % (FORMAT, self._key, *entry))
+        line = b"\n" + _sealed(b"%d %s %d %d" % (FORMAT, self._key, *entry))
         folder = os.open(paths.make_folder(self._folder), os.O_RDONLY)
         try:
             fcntl.flock(folder, fcntl.LOCK_EX)

@@ -12,6 +12,7 @@ from tillroll_backend.intake import FILTER_DIED
 from tillroll_backend.memory import Memory
 from tillroll_core import audit, finishing, models
 from tillroll_core.settings import Settings
+from tillroll_emulator.printer import Printer
 from tillroll_protocol import commands
 from tillroll_protocol.frames import MORE, Frame, Kind
 
@@ -201,6 +202,15 @@ def test_finding_a_printer_mute_costs_under_a_second_once():
     assert (printed(till), till.delivery.pages) == ([0, 1, 2] * 2, 3)
 
 
+def test_a_printer_that_tells_its_state_but_cannot_confirm_is_still_waited_for():
+    till = Till(link=Link(bytes_per_second=240))
+    known_commands = tuple(name for name in till.profile.commands if name not in ("GS r", "GS a"))
+    till.printer = Printer(till.profile._replace(commands=known_commands))
+    strike(till, "paper-out", 300, seconds=30)
+    assert till.print(job(GENERIC, 1, 8)) is Outcome.UNCONFIRMED
+    assert (printed(till, 1, 8), till.reasons) == ([0], {"media-empty-error"})
+
+
 def test_a_mute_printer_whose_link_breaks_gets_the_receipts_again():
     till = Till()
     till.printer.inject("mute")
@@ -248,10 +258,11 @@ def test_a_late_answer_to_a_killed_job_confirms_nothing():
     assert till.printer.is_idle
 
 
-def test_a_line_without_flow_control_never_overflows_a_stopped_printer():
-    till = known("hprt-hm-e300", link=Link(flow_control=False, bytes_per_second=11520))
+@pytest.mark.parametrize("model", DIALECTS)
+def test_a_line_without_flow_control_never_overflows_a_stopped_printer(model):
+    till = known(model, link=Link(flow_control=False, bytes_per_second=11520))
     strike(till, "paper-out", 3000, seconds=10)
-    assert till.print(job("hprt-hm-e300", 1, 400)) is Outcome.PRINTED
+    assert till.print(job(model, 1, 400)) is Outcome.PRINTED
     assert (printed(till, 1, 400), till.printer.complaints) == ([0], [])
 
 

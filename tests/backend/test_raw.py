@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kit import SHARED
+from rig.receipts import ink
 from simulation import Till
 from tillroll_backend.delivery import Outcome
 from tillroll_backend.feeder import Link
@@ -119,8 +120,17 @@ def test_the_answers_to_a_jobs_own_questions_are_not_taken_for_ours():
 
 def test_a_question_that_the_printer_ignores_does_not_make_a_job_print_twice():
     till = Till()
-    assert till.print(b"\x1cvOnce\n", raw=True) is Outcome.UNCONFIRMED
-    assert till.printer.receipts()[0].text == "Once"
+    assert till.print(b"\x1cvOnce\n", raw=True) is Outcome.PRINTED
+    assert [piece.text for piece in till.printer.receipts()] == ["Once"]
+
+
+@pytest.mark.parametrize("model", ["generic-58", "weihuang-u04"])
+def test_an_image_that_overflows_a_stopped_printer_is_printed_again(model):
+    till = Till(model, link=Link(flow_control=False, bytes_per_second=11520), buffer_bytes=2000)
+    till.printer.inject("paper-out", at_byte=100, seconds=30)
+    image = commands.raster(48, b"\x5a" * 48 * 80)
+    assert till.print(image, raw=True) is Outcome.PRINTED
+    assert ink(till.printer.receipts()).endswith(bytes(48) + image[8:])
 
 
 def test_a_batch_goes_on_from_the_receipt_that_was_torn():

@@ -26,7 +26,7 @@ def test_a_line_that_is_cut_short_anywhere_does_not_count_and_spoils_nothing(hom
 
 def test_the_stored_format_stays_readable(home):
     (home / "state/journal").mkdir(parents=True)
-    (home / "state/journal/97").write_bytes(b"\n1 urn:uuid:1 2 1 0 4bf937bf")
+    (home / "state/journal/97").write_bytes(b"\n1 urn:uuid:1 2 1 e4e20d55")
     assert Journal("urn:uuid:1").read() == Entry(2, drawer_spent=True)
 
 
