@@ -1,11 +1,14 @@
 """The two forms in which a document leaves the filter: frames for our backend, or plain ESC/POS."""
 
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from tillroll_core import finishing
 from tillroll_filter.printout import Task
 from tillroll_protocol import commands, frames
 from tillroll_protocol.frames import Frame, Kind
+
+if TYPE_CHECKING:
+    from tillroll_protocol.parser import Parser
 
 
 class Place(NamedTuple):
@@ -51,19 +54,24 @@ class Plain:
         self._profile, self._settings, self._place = task.profile, task.settings, place
         self._started = False
         self._mid_receipt = False
+        self._raw: Parser | None = None
 
     def begin(self) -> bytes:
         return b""  # Not even the drawer: the document may yet prove unreadable.
 
     def frame(self, frame: Frame) -> bytes:
-        if frame.kind is Kind.RAW:
-            self._settings = self._settings.for_raw_job()
-        self._mid_receipt = frame.kind is Kind.COMMANDS or (
-            self._mid_receipt and frame.kind is not Kind.RECEIPT_END
-        )
-        if frame.kind is Kind.RECEIPT_END:
-            return finishing.end_of_receipt(self._profile, self._settings)
-        return self._start() + frame.payload
+        match frame.kind:
+            case Kind.COMMANDS:
+                self._mid_receipt = True
+                return self._start() + frame.payload
+            case Kind.RAW:
+                self._mid_receipt, self._settings = True, self._settings.for_raw_job()
+                return self._start() + self._whole_commands(frame.payload)
+            case Kind.RECEIPT_END:
+                rest = self._raw.pending if self._raw else b""
+                self._mid_receipt, self._raw = False, None
+                return rest + finishing.end_of_receipt(self._profile, self._settings)
+        return b""
 
     def end(self) -> bytes:
         return self._start() + (self._signals("After") if self._place.last else b"")
@@ -73,6 +81,13 @@ class Plain:
             return b""
         cut = finishing.end_of_receipt(self._profile, self._settings)
         return commands.realtime_on(self._profile) + cut
+
+    def _whole_commands(self, raw: bytes) -> bytes:
+        """The rest is held back, so that a cancel finds the stream on a boundary."""
+        from tillroll_protocol.parser import Parser
+
+        self._raw = self._raw or Parser(self._profile)
+        return b"".join(command.data for command in self._raw.feed(raw))
 
     def _start(self) -> bytes:
         due = self._place.first and not self._started

@@ -13,6 +13,7 @@ from _thread import allocate_lock, start_new_thread
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
+from tillroll_core.config import Limits
 from tillroll_filter import job
 from tillroll_filter.outputs import Output
 from tillroll_filter.printout import LimitError, Task
@@ -52,17 +53,8 @@ class Runner:
         except BrokenPipeError:
             self._leave("")  # The backend has gone, and has said why.
         except Exception as error:
-            self._give_up(self._explain(error))
+            self._give_up(explain(error, self._task.limits))
         self._leave(None)
-
-    def _explain(self, error: Exception) -> str:
-        if isinstance(error, MemoryError):
-            error = LimitError("The document needs more memory", "memory_mb", self._task.limits)
-        if isinstance(error, TillrollError):
-            return str(error)
-        if isinstance(error, OSError):
-            return f"Cannot print the document: {error}."
-        return f"tillroll failed on this document, which is a bug: {error!r}."
 
     def _watch(self, cancel_fds: list[int], started: float) -> None:
         limits = self._task.limits
@@ -78,6 +70,16 @@ class Runner:
             _write(self._output.give_up(why or "The job was stopped."))
         finally:
             self._leave(why)
+
+
+def explain(error: Exception, limits: Limits) -> str:
+    if isinstance(error, MemoryError):
+        error = LimitError("The document needs more memory", "memory_mb", limits)
+    if isinstance(error, TillrollError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"Cannot print the document: {error}."
+    return f"tillroll failed on this document, which is a bug: {error!r}."
 
 
 def limit_memory(megabytes: int) -> None:

@@ -4,7 +4,7 @@ The daemon calls this for its callers. Without a daemon the command line does, s
 """
 
 import pwd
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 from tillroll_backend import requests, uri
@@ -24,10 +24,15 @@ def perform(
     address, profile, user = uri.parse(queue.uri), queue.profile, _name(uid)
     settings = _settings(queue, options)
     reason = f"tillroll {action}: {note}" if note else f"tillroll {action}"
-    if action == "beep" and profile.buzzer.command == "pin 5" and 5 in profile.drawer.pins:
-        action, settings = "drawer", settings._replace(drawer_pin="5")  # It may be a drawer.
     if action == "drawer":
-        _open_drawer(queue, settings, user, reason)
+        if not profile.drawer.pins:
+            raise TillrollError(f"The {profile.name} has no socket for a cash drawer.")
+        _pulse(queue, user, reason, lambda: requests.open_drawer(address, profile, settings))
+        return
+    if action == "beep" and profile.buzzer.command == "pin 5":  # A drawer may be wired there.
+        _pulse(
+            queue, user, reason, lambda: requests.send(address, profile, finishing.buzz(profile))
+        )
         return
     if not queue.lets_print(user):
         raise TillrollError(f"{user} may not use {queue.name}.")
@@ -43,15 +48,13 @@ def perform(
         idle_cut.settle(queue.name)
 
 
-def _open_drawer(queue: Queue, settings: Settings, user: str, reason: str) -> None:
-    if not queue.profile.drawer.pins:
-        raise TillrollError(f"The {queue.profile.name} has no socket for a cash drawer.")
+def _pulse(queue: Queue, user: str, reason: str, send: Callable[[], None]) -> None:
     if why_not := _refusal(queue, user):
         audit.record("refused", queue.name, user, f"{reason}: {why_not}")
         raise TillrollError(f"{user} may not open the drawer of {queue.name}: {why_not}")
     recorded = audit.record("opened", queue.name, user, reason)
     try:
-        requests.open_drawer(uri.parse(queue.uri), queue.profile, settings)
+        send()
     except (TillrollError, OSError) as error:
         audit.mark_failed(recorded, str(error))
         raise

@@ -48,8 +48,11 @@ def test_a_misspelt_option_is_warned_of():
     assert done.returncode == 0 and b"cutmeda: there is no such option" in done.stderr
 
 
-def test_a_cancel_ends_on_a_command_boundary_with_real_time_commands_on():
-    command = [sys.executable, "-m", "tillroll_cli", "convert", RECEIPT, "-o", "copies=100"]
+@pytest.mark.parametrize("is_raw", [False, True])
+def test_a_cancel_ends_on_a_command_boundary_with_real_time_commands_on(is_raw, tmp_path):
+    (tmp_path / "raw").write_bytes(convert(RECEIPT, "epson-tm-t20iii", copies=10))
+    file = tmp_path / "raw" if is_raw else RECEIPT
+    command = [sys.executable, "-m", "tillroll_cli", "convert", file, "-o", "copies=100"]
     with subprocess.Popen(
         [*command, "--model", "epson-tm-t20iii", "-o", "CashDrawer=After"], stdout=subprocess.PIPE
     ) as filtering:
@@ -60,6 +63,12 @@ def test_a_cancel_ends_on_a_command_boundary_with_real_time_commands_on():
     assert filtering.returncode == 1 and len(printer.receipts()) < 100
     assert not printer.complaints
     assert len(printer.pulses) == 1  # The real-time one, and none of the job's.
+
+
+def test_a_raw_job_comes_out_unchanged_even_if_it_ends_inside_a_command(tmp_path):
+    raw = convert(RECEIPT, copies=2)[:-2000]
+    (tmp_path / "raw").write_bytes(raw)
+    assert convert(tmp_path / "raw") == raw
 
 
 def slow_pdf(path):

@@ -3,14 +3,13 @@ from typing import Annotated
 import typer
 
 from tillroll_backend import requests, uri
-from tillroll_cli import queues
+from tillroll_cli import queues, unprivileged
 from tillroll_cli.document import seekable
 from tillroll_cli.terminal import warn
 from tillroll_cli.working import QueueName
 from tillroll_core import config, logos
 from tillroll_filter.logo import draw
 from tillroll_filter.printout import Task
-from tillroll_filter.runner import limit_memory
 from tillroll_protocol import nv
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.queue import Queue
@@ -28,9 +27,11 @@ def run(name: QueueName, file: File, force: Force = False) -> None:
     """
     queue = queues.find(name)
     task = Task(queue.profile, queue.settings, config.load().limits, warn)
-    limit_memory(task.limits.memory_mb)
     device_key = uri.parse(queue.uri).device_key if queue.has_our_backend else ""
-    logo = draw(seekable(file), task, device_key)
+    drawn = unprivileged.parse(
+        seekable(file), lambda path: draw(path, task, device_key), task.limits
+    )
+    logo = logos.Logo(*drawn)
     logos.save(queue.name, logo)
     head = queue.profile.head
     width_mm = logo.row_bytes * 8 * head.width_mm / head.width_dots
