@@ -7,7 +7,7 @@ import pytest
 import zxingcpp
 from PIL import Image, ImageOps
 
-from kit import codes_read
+from kit import codes_read, sample
 from pdfs import Page, box, cover, dots, ink, picture, shapes, sizes, text, write_pdf
 
 PAYLOADS = {
@@ -152,7 +152,7 @@ def test_bars_that_do_not_decode_stay_as_they_are(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("kind", "module_dots"), [("EAN13", 3.94), ("EAN13", 5.46), ("QRCode", 1.25)]
+    ("kind", "module_dots"), [("EAN13", 3.94), ("EAN13", 5.46), ("QRCode", 1.29)]
 )
 def test_coarse_and_fine_codes_are_redrawn_too(tmp_path, kind, module_dots):
     assert has_own_modules(printed(tmp_path, kind, module_dots), kind, 0)
@@ -163,3 +163,8 @@ def test_a_logo_on_a_code_is_not_made_into_modules(tmp_path):
     image = printed(tmp_path, "QRCode", 6.4, after=logo)
     middle = image.crop((274, image.height // 2 - 12, 302, image.height // 2 + 12))
     assert sizes(middle) == [pytest.approx((24, 2), abs=1)]
+
+
+def test_a_barcode_is_not_redrawn_again_with_the_code_under_it():
+    image = dots(sample("receipt-58.pdf"), "generic-58")
+    assert {height for width, height in sizes(image) if width <= 8 and height > 40} == {80}

@@ -103,3 +103,17 @@ def test_a_narrow_tint_stays_light_on_an_impact_head(tmp_path, model):
     content = box(2, 10, 48, 3.2, 0.86) + text(4, 12.5, "Returns", 8)
     image = dots(write_pdf(tmp_path, Page(content, (52, 30))), model)
     assert 0 < cover(image, (image.width // 2, 0, image.width * 3 // 4, image.height)) < 0.2
+
+
+def test_a_grey_disc_is_no_banner(tmp_path):
+    disc = "0.4 G 1 J 20 w 30 30 m 30.01 30 l S"
+    assert 0.4 < cover(dots(write_pdf(tmp_path, Page(disc))), (200, 40, 280, 120)) < 0.6
+
+
+def test_a_large_grey_letter_at_the_edge_of_the_head_is_whole(tmp_path):
+    def printed(colour):
+        return dots(
+            write_pdf(tmp_path, Page(text(3, 30, "Corner", 33, colour, "Bold"))), Fit="Width"
+        )
+
+    assert cover(printed("0.6 g")) == pytest.approx(cover(printed("0 g")), rel=0.02)

@@ -12,6 +12,7 @@ _CELL = 8
 _INK = 176
 _DENSE = 72  # Of 255. Text covers under a quarter of its paper, and a code about half.
 _LEAST_DOTS = 24
+_SMUDGE_DOTS = 64
 _APART_ROWS = 8
 _LINES = 7  # Looked along, each way.
 
@@ -58,18 +59,23 @@ def _suspects(canvas: Canvas) -> Iterator[Suspect]:
     for area in pixels.islands(pixels.widen(pixels.narrow(dense), 2)):
         left, top, right, bottom = (edge * _CELL for edge in area)
         rect = (left, max(top, canvas.rows[0]), min(right, grey.width), min(bottom, canvas.rows[1]))
-        whole = _examined(grey, rect)
+        parts = list(_parted(grey, rect)) if rect[1] < rect[3] else []
+        whole = _examined(grey, rect) if len(parts) > 1 else None
         if whole and whole.bars == "sideways":
             yield whole
-        elif rect[1] < rect[3]:
-            yield from filter(None, (_examined(grey, part) for part in _parted(grey, rect)))
+        else:
+            yield from filter(None, (_examined(grey, part) for part in parts))
 
 
-def _parted(grey: Image.Image, rect: Rect) -> list[Rect]:
+def _parted(grey: Image.Image, rect: Rect) -> Iterator[Rect]:
     """At blank rows, as between a barcode and the QR code under it."""
-    left, top, right, _ = rect
-    inked = pixels.darker_than(grey.crop(rect).reduce((right - left, 1)), 248).tobytes()
-    return [(left, top + a, right, top + b) for a, b in pixels.runs(inked, _APART_ROWS)]
+    left, top, _, _ = rect
+    part = grey.crop(rect)
+    inked = pixels.darker_than(part.reduce((part.width, 1)), 248).tobytes()
+    for start, end in pixels.runs(inked, _APART_ROWS):
+        columns = part.reduce((1, end - start), (0, start, part.width, end))
+        if extent := pixels.darker_than(columns, 248).getbbox():
+            yield left + extent[0], top + start, left + extent[2], top + end
 
 
 def _examined(grey: Image.Image, rect: Rect) -> Suspect | None:
@@ -88,5 +94,7 @@ def _examined(grey: Image.Image, rect: Rect) -> Suspect | None:
         return Suspect(rect, "upright", strokes_per_dot)
     if down >= 6 and down / height > 2 * across / width:
         return Suspect(rect, "sideways", strokes_per_dot)
+    if max(width, height) <= min(_SMUDGE_DOTS, 1.5 * min(width, height)) and max(across, down) > 1:
+        return Suspect(rect, None, 0.5)  # So fine a code runs together at this size.
     # A line of text is crossed at most three times from top to bottom.
     return Suspect(rect, None, strokes_per_dot) if min(across, down) >= 2.2 else None

@@ -97,6 +97,8 @@ def _settle(
     symbol = modules.measure(seen)
     if symbol is None:
         return False
+    if _runs_out_of_view(symbol, seen, rect, canvas.grey.size):
+        return True  # A sliver of a neighbour, which has its own turn.
     place = (min(xs), min(ys), max(xs), max(ys))
     if _spare(seen.code) < 1:  # Some modules read wrongly: they are blurred, or under a logo.
         if max(place[2] - place[0], place[3] - place[1]) / max(symbol.modules.size) >= _CLEAR_DOTS:
@@ -128,6 +130,16 @@ def _settle(
             return False
     done.append(place)
     return True
+
+
+def _runs_out_of_view(
+    symbol: Symbol, seen: modules.Sighting, rect: Rect, size: tuple[int, int]
+) -> bool:
+    axis = 0 if seen.is_sideways else 1  # Along the bars.
+    _, top, _, bottom = symbol.box
+    return (top <= 0 < rect[axis]) or (
+        bottom >= seen.view.size[axis] and rect[axis + 2] < size[axis]
+    )
 
 
 def _is_on_grid(symbol: Symbol, paper: Image.Image) -> bool:

@@ -123,7 +123,7 @@ def _judged(grid: Grid, darkest: Image.Image, lightest: Image.Image, hints: Hint
 
     cells = _Cells(sharp, high.point(_at_least_mid_grey()), least)
     _clear_tints(cells, ImageChops.darker(dark_strokes, tinted), darkest)
-    _blacken_banners(cells, grid, behind_light)
+    _blacken_banners(cells, behind_light, darkest, lightest)
     _soften_photographs(cells, grid, shaded_images, hints.texts)
     for rect in hints.large_texts:
         area = grid.cells(rect, 1)
@@ -143,29 +143,31 @@ def _clear_tints(cells: _Cells, strokes: Image.Image, darkest: Image.Image) -> N
     if extent := strokes.getbbox():
         area = pixels.grown(extent, 5, 5, strokes.size)
         lines = pixels.at_least(pixels.narrow(pixels.widen(strokes.crop(area), 4), 2), 1)
-        light = pixels.at_least(darkest.crop(area), 128)
+        # Only what is much lighter than the strokes: the rest may be a thick part of them.
+        levels = darkest.crop(area)
+        above = pixels.at_least(ImageChops.difference(levels, pixels.narrow(levels, 4)), 64)
+        light = ImageChops.darker(above, pixels.at_least(levels, 128))
         cleared = ImageChops.subtract(ImageChops.darker(lines, light), cells.sharp.crop(area))
         cells.sharp.paste(WHITE, area, cleared)
         cells.least.paste(WHITE, area, cleared)
 
 
-def _blacken_banners(cells: _Cells, grid: Grid, behind_light: Image.Image) -> None:
+def _blacken_banners(
+    cells: _Cells, behind_light: Image.Image, darkest: Image.Image, lightest: Image.Image
+) -> None:
     """Light text on a band of one colour reads best if all the band is black."""
     counts = behind_light.histogram(ImageChops.invert(cells.sharp))
     for level in range(_NEARLY_BLACK, _BANNER):
         if counts[level] < _BANNER_CELLS:
             continue
         coloured = behind_light.point([WHITE * (other == level) for other in range(256)])
-        extent = coloured.getbbox()
-        assert extent
-        coloured.paste(pixels.widen(pixels.narrow(coloured.crop(extent))), extent)
-        for area in pixels.islands(coloured, extent):
-            inside = grid.grey(area).histogram()
-            lettering = sum(inside[level + _FAINTEST_LIGHT :])
-            is_flat = inside[level] > 0.6 * sum(inside) and not any(inside[: level // 2])
-            if is_flat and lettering > 0.005 * sum(inside):
-                whole = pixels.grown(area, 3, 3, coloured.size)
-                mask = pixels.widen(coloured.crop(whole), 3)
+        for area in pixels.islands(coloured, coloured.getbbox()):
+            whole = pixels.grown(area, 4, 4, coloured.size)
+            inside = pixels.narrow(coloured.crop(whole))
+            lows, highs = (each.crop(whole).histogram(inside) for each in (darkest, lightest))
+            is_flat = lows[level] > 0.7 * sum(lows) and not any(lows[: level // 2])
+            if is_flat and sum(highs[level + _FAINTEST_LIGHT :]) > 0.02 * sum(highs):
+                mask = pixels.widen(inside, 4)
                 cells.sharp.paste(WHITE, whole, mask)
                 cells.ground.paste(WHITE, whole, mask)
                 cells.least.paste((WHITE - level) // 2, whole, mask)

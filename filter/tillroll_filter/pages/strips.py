@@ -65,8 +65,9 @@ class _View:
         self._down = block.fit.scale / head.row_mm
         self._across = self._down * self._dot_shape
         self.first_row = math.floor(block.top * self._down + 0.01)
-        self.end_row = math.ceil(
-            block.bottom * self._down - 0.5 * (block.bottom == block.sheet.size[1])
+        # A whole sheet is as long as its nearest count of rows, so that labels do not creep.
+        self.end_row = min(
+            math.ceil(block.bottom * self._down), max(1, round(block.sheet.size[1] * self._down))
         )
         white = block.white
         self._whiten = pixels.curve(lambda level: level * WHITE / white) if white < WHITE else None

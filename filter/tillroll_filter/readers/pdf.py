@@ -116,7 +116,7 @@ def _refusal(error: int, has_end: bool) -> str:
     if error == pdfium.UNKNOWN_ENCRYPTION:
         return "The PDF is encrypted in an unknown way. Open it in a viewer and print from there."
     if not has_end:
-        return f"The PDF is truncated or damaged: its end is missing. {_AGAIN}"
+        return f"The PDF is damaged or truncated: it is cut short. {_AGAIN}"
     return f"The PDF is damaged and cannot be read. {_AGAIN}"
 
 

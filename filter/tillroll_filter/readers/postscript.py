@@ -39,11 +39,11 @@ _OPTIONS = (
     # Lossless, since JPEG would fray a scanned line of text.
     *("-dAutoFilterColorImages=false", "-dColorImageFilter=/FlateEncode"),
     *("-dAutoFilterGrayImages=false", "-dGrayImageFilter=/FlateEncode"),
-    # Programs send whole pages as images of 600 dpi and more. Half of that is enough.
+    # Programs send whole pages as images of 720 dpi. Half of that is enough, and quicker.
     *("-dDownsampleColorImages=true", "-dColorImageDownsampleType=/Average"),
     *("-dDownsampleGrayImages=true", "-dGrayImageDownsampleType=/Average"),
-    *("-dColorImageResolution=300", "-dColorImageDownsampleThreshold=2"),
-    *("-dGrayImageResolution=300", "-dGrayImageDownsampleThreshold=2"),
+    *("-dColorImageResolution=360", "-dColorImageDownsampleThreshold=2"),
+    *("-dGrayImageResolution=360", "-dGrayImageDownsampleThreshold=2"),
 )
 _REPORT_PAGES = (
     f"<</EndPage {{exch pop 2 ne dup {{({_PAGE_MARK.decode()}) = flush}} if}}>> setpagedevice"
