@@ -61,14 +61,17 @@ class RendererKeeper:
             worked = True
             if ended.poll(_CHECK_SECONDS * 1000):
                 break
+        if not self._stopping.is_set():
+            log.info("The warm renderer has ended or does not answer. Starting another.")
         process.kill()
         return worked
 
 
 def _start() -> subprocess.Popen[bytes]:
     user = accounts.cups_user() if os.geteuid() == 0 else None
-    owner = user.pw_uid if user else -1
-    with listen(paths.renderer_socket(), socket.SOCK_SEQPACKET, 0o600, owner) as listener:
+    # The socket stays root's: under its unit the daemon cannot open other users' files.
+    group = user.pw_gid if user else -1
+    with listen(paths.renderer_socket(), socket.SOCK_SEQPACKET, 0o660, group) as listener:
         return subprocess.Popen(
             [
                 sys.executable,

@@ -148,6 +148,12 @@ def test_page_sizes_in_every_spelling(name, millimetres):
     assert sizes.parse(name) == pytest.approx(millimetres, abs=0.01)
 
 
+def test_a_sheet_size_does_not_change_the_length_of_sprocket_forms():
+    queue = {"PageSize": "76.2x254mm"}
+    assert read("media=A4", "tp-sbp-311s", queue).page_size.length_mm == 254
+    assert read("media=3x6in", "tp-sbp-311s", queue).page_size.length_mm == pytest.approx(152.4)
+
+
 def cups_job(tmp_path, text, options="", **environ):
     (tmp_path / "q.ppd").write_text(text)
     argv = ["tillroll", "7", "ann", "Order", "3", options]

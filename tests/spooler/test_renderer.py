@@ -2,7 +2,6 @@ import os
 import pwd
 import signal
 import socket
-import stat
 import subprocess
 import sys
 from pathlib import Path
@@ -84,8 +83,15 @@ def test_it_runs_unprivileged_and_only_cups_and_root_can_reach_it(cups, warm):
     status = Path(f"/proc/{warm.renderer_pid()}/status").read_text()
     assert f"Uid:\t{uid}\t{uid}\t{uid}\t{uid}\n" in status
     assert "CapEff:\t0000000000000000" in status
-    place = (cups.home / "run/renderer.sock").stat()
-    assert (place.st_uid, stat.S_IMODE(place.st_mode)) == (uid, 0o600)
+    if os.geteuid() == 0:  # Only root can try as someone else: here, one in CUPS's group too.
+        greeting = (
+            "import socket, sys; s = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET);"
+            "s.connect(sys.argv[1]); sys.exit(not s.recv(4096))"
+        )
+        command = [sys.executable, "-IS", "-c", greeting, cups.home / "run/renderer.sock"]
+        for user, group, is_greeted in (("lp", "lp", 1), ("nobody", "lp", 0), ("nobody", 65534, 0)):
+            done = subprocess.run(command, user=user, group=group, capture_output=True)
+            assert (done.returncode == 0) == is_greeted
 
 
 def test_a_cancel_reaches_the_fork(cups, warm, till, device):
