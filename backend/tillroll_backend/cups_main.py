@@ -9,7 +9,7 @@ from tillroll_backend import state, uri
 from tillroll_backend.delivery import Delivery, Outcome
 from tillroll_backend.finisher import Finisher, Job
 from tillroll_backend.intake import Intake
-from tillroll_backend.loop import Loop
+from tillroll_backend.loop import Cancel, Loop
 from tillroll_core import config, models, policy
 from tillroll_core.config import QueueRules
 from tillroll_core.settings import Settings
@@ -29,10 +29,13 @@ _CANCELLED = 5
 _DEFAULT_MODEL = "generic-80"
 
 
-def main(argv: Sequence[str], environ: Mapping[str, str] = os.environ) -> int:
+def main(
+    argv: Sequence[str], environ: Mapping[str, str] = os.environ, launcher: int | None = None
+) -> int:
+    """A fork of the warm backend is not cupsd's child. It hears of a cancel from `launcher`."""
     if len(argv) == 1:
         return _list_devices()
-    cancel = _cancel_descriptor()
+    cancel = Cancel(_cancel_descriptor(), os.getppid()) if launcher is None else Cancel(launcher)
     try:
         # The filter has warned of the same options.
         return _deliver(cups_job.read(argv, environ, lambda _: None), environ, cancel)
@@ -56,7 +59,7 @@ def _cancel_descriptor() -> int:
     return readable
 
 
-def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: int) -> int:
+def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
     address = uri.parse(environ.get("DEVICE_URI", ""))
     profile = job.profile or models.load(address.model or _DEFAULT_MODEL)
     framed = job.profile is not None and job.file is None

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from time import monotonic
+from typing import NamedTuple
 
 from tillroll_backend import lease as leases
 from tillroll_backend.delivery import Delivery, Phase, Request
@@ -21,6 +22,16 @@ _TICK_SECONDS = 0.1
 _BUSY_TICK_SECONDS = 0.01  # For a second after anything has moved.
 
 
+class Cancel(NamedTuple):
+    """What ends a job early."""
+
+    descriptor: int  # It becomes readable.
+    parent: int | None = None  # It dies: cupsd, killed with no chance to signal us.
+
+    def is_asked(self, readable: tuple[int, ...]) -> bool:
+        return self.descriptor in readable or self.parent not in (None, os.getppid())
+
+
 class Loop:
     def __init__(
         self,
@@ -31,9 +42,9 @@ class Loop:
         *,
         source: int,
         copies: int,
-        cancel: int,
+        cancel: Cancel,
     ) -> None:
-        """`source` is read `copies` times. `cancel` becomes readable to end the job."""
+        """`source` is read `copies` times."""
         self._delivery, self._intake = delivery, intake
         self._address, self._profile = address, profile
         self._source, self._copies, self._cancel = source, copies, cancel
@@ -44,7 +55,6 @@ class Loop:
         self._dial_at = 0.0
         self._redial_seconds = _REDIAL_SECONDS[0]
         self._active_at = monotonic()
-        self._parent = os.getppid()
 
     def run(self, report: Callable[[bool], None]) -> None:
         """`report` is called often, and told whether another job has the device."""
@@ -107,7 +117,7 @@ class Loop:
     def _close(self, link: Transport) -> None:
         delivery = self._delivery
         seconds = CLOSE_SECONDS if delivery.awaits_close else 0.0
-        in_good_order = link.close(seconds, [self._cancel])
+        in_good_order = link.close(seconds, [self._cancel.descriptor])
         self._link = None
         delivery.received(link.last_words, monotonic())
         delivery.closed(in_good_order)
@@ -123,7 +133,7 @@ class Loop:
 
     def _watched(self) -> list[int]:
         watched = self._lease.descriptors
-        watched += [] if self._delivery.cancelled else [self._cancel]
+        watched += [] if self._delivery.cancelled else [self._cancel.descriptor]
         watched += [] if self._intake.tape.ended else [self._source]
         return watched + [each.descriptor for each in (self._holder, self._dialler) if each]
 
@@ -131,7 +141,7 @@ class Loop:
         return _BUSY_TICK_SECONDS if monotonic() - self._active_at < 1 else _TICK_SECONDS
 
     def _attend(self, readable: tuple[int, ...]) -> None:
-        if self._cancel in readable or os.getppid() != self._parent:  # Or cupsd was killed.
+        if self._cancel.is_asked(readable):
             self._delivery.cancel(monotonic())
         if self._source in readable:
             self._read_input()

@@ -39,28 +39,34 @@ def this_runtime() -> Runtime:
 
 
 def filter_program(runtime: Runtime) -> str:
-    return _program(runtime, "from tillroll_filter.launcher import main\n\nos._exit(main())\n")
+    return _program(
+        runtime, "renderer", "from tillroll_filter.cups_main import main\n\nmain(sys.argv)\n"
+    )
 
 
 def backend_program(runtime: Runtime) -> str:
     return _program(
         runtime,
-        "from tillroll_backend.cups_main import main\n\n"
+        "backend",
+        "import os\n\nfrom tillroll_backend.cups_main import main\n\n"
         "status = main(sys.argv)\nsys.stdout.flush()\nos._exit(status)\n",
     )
 
 
-def _program(runtime: Runtime, body: str) -> str:
+def _program(runtime: Runtime, warm_program: str, cold_path: str) -> str:
     if len(runtime.python.split()) != 1:
         raise TillrollError(
             f"CUPS cannot start a Python with a space in its path: {runtime.python}"
         )
-    return f"#!{runtime.python} -IS\n{MARK}\n{_preamble(runtime)}{body}"
+    return (
+        f"#!{runtime.python} -IS\n{MARK}\n{_preamble(runtime)}"
+        f"from tillroll_core.handover import offer\n\noffer({warm_program!r})\n{cold_path}"
+    )
 
 
 def _preamble(runtime: Runtime) -> str:
     return (
-        "import gc\nimport os\nimport sys\n\n"
+        "import gc\nimport sys\n\n"
         "gc.set_threshold(100_000)  # Importing makes many objects and no garbage.\n"
         f"sys.path += {list(runtime.folders)!r}\n"
     )

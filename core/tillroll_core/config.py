@@ -31,7 +31,7 @@ class Daemon(NamedTuple):
     metrics_port: int = 0  # 0: no metrics.
     metrics_address: str = "127.0.0.1"
     hook: tuple[str, ...] = ()  # A program and its arguments, run on a change of state.
-    warm_renderer: bool = True
+    keep_warm: bool = True
 
 
 class Config(NamedTuple):

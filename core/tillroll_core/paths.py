@@ -39,10 +39,6 @@ def daemon_lock() -> str:
     return os.path.join(run_folder(), "daemon.lock")
 
 
-def renderer_socket() -> str:
-    return os.path.join(run_folder(), "renderer.sock")
-
-
 def make_folder(path: str) -> str:
     """Create a folder that CUPS's user can enter, whatever the umask: CUPS's own is 077."""
     if not os.path.isdir(path):

@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from tillroll_protocol.errors import TillrollError
@@ -60,7 +61,7 @@ def _table(path: str, folders: Sequence[str], heirs: tuple[str, ...]) -> Table:
     if path in heirs:
         raise ValueError("it inherits from itself")
     with open(path, "rb") as file:
-        own = tomllib.loads(file.read().decode("utf-8-sig"))
+        own = dict(_parsed(file.read()))
     if own.pop("format", None) != FORMAT:
         raise ValueError(f"it must start with `format = {FORMAT}`")
     parent = own.pop("inherits", None)
@@ -72,6 +73,12 @@ def _table(path: str, folders: Sequence[str], heirs: tuple[str, ...]) -> Table:
     if not parent_path:
         raise ValueError(f"it inherits from {parent!r}, which is neither a model nor a family")
     return _merged(_table(parent_path, folders, (*heirs, path)), own)
+
+
+@lru_cache(maxsize=256)
+def _parsed(toml: bytes) -> Table:
+    """Kept by content, so that a warm process need not parse a file again, nor miss a change."""
+    return tomllib.loads(toml.removeprefix(b"\xef\xbb\xbf").decode())
 
 
 def _merged(inherited: Table, own: Table) -> Table:

@@ -44,7 +44,7 @@ class Bench:
 
     def _print(self, queue: str, document: Path) -> float:
         """When lp was started. CUPS is left in peace until the printer has the whole job."""
-        time.sleep(0.1)  # The job before has tidied up.
+        time.sleep(0.3)  # The job before has tidied up, and the next fork is ready.
         self._job_ended.clear()
         started = time.monotonic()
         job = self.cups.lp(queue, document)
@@ -170,7 +170,7 @@ def main() -> None:
         for parts in (WITHOUT_DAEMON, WITH_DAEMON):
             with private_daemon(cups) if parts is WITH_DAEMON else nullcontext() as daemon:
                 if daemon:
-                    daemon.renderer_pid()
+                    daemon.await_warmth()
                 for part in parts:
                     if part in (asked.parts or parts):
                         getattr(bench, part)()

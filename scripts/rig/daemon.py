@@ -42,9 +42,13 @@ class PrivateDaemon:
 
         return until(found, what=f"the daemon to log {pattern!r}")[0]
 
-    def renderer_pid(self, nth: int = 1) -> int:
-        """Waits until it is warm."""
-        return int(self.await_log(r"renderer is ready \(pid (\d+)\)", nth))
+    def warm_pid(self, program: str, nth: int = 1) -> int:
+        """Of its `nth` "renderer" or "backend". Waits until that is warm."""
+        return int(self.await_log(rf"{program} is ready \(pid (\d+)\)", nth))
+
+    def await_warmth(self) -> None:
+        for program in ("renderer", "backend"):
+            self.warm_pid(program)
 
 
 @contextmanager

@@ -94,7 +94,7 @@ def main() -> str | None:
         )
         print(
             f"Peak memory: daemon {_peak_mb(daemon.process.pid):.0f} MB, "
-            f"warm renderer {_peak_mb(daemon.renderer_pid()):.0f} MB"
+            f"warm renderer {_peak_mb(daemon.warm_pid('renderer')):.0f} MB"
         )
         wrong = [
             name

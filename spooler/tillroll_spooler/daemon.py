@@ -15,9 +15,9 @@ from tillroll_core.config import Config
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.answers import answer
 from tillroll_spooler.cupsd import Cupsd
-from tillroll_spooler.renderer_keeper import RendererKeeper
 from tillroll_spooler.roster import Roster
 from tillroll_spooler.server import Server
+from tillroll_spooler.warm.keeper import Keeper
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ class Daemon:
         self._cupsd = Cupsd()
         self._roster = Roster(self._cupsd, lambda: self._config)
         self._metrics: Part | None = None
-        self._renderer: Part | None = None
+        self._keepers: list[Keeper] = []
 
     def run(self) -> None:
         _become_the_only_one()
@@ -46,7 +46,7 @@ class Daemon:
         log.info("Listening on %s.", paths.daemon_socket())
         while os.read(signals, 1)[0] == signal.SIGHUP:
             self._reload()
-        for part in (server, self._metrics, self._renderer):
+        for part in (server, self._metrics, *self._keepers):
             if part:
                 part.stop()
         self._cupsd.unsubscribe()
@@ -81,11 +81,10 @@ class Daemon:
                 settings.metrics_port,
                 lambda: [watcher.report for watcher in self._roster.watchers()],
             )
-        if self._renderer and not settings.warm_renderer:
-            self._renderer.stop()
-            self._renderer = None
-        if settings.warm_renderer and not self._renderer:
-            self._renderer = RendererKeeper()
+        while self._keepers and not settings.keep_warm:
+            self._keepers.pop().stop()
+        if settings.keep_warm and not self._keepers:
+            self._keepers = [Keeper("renderer"), Keeper("backend")]
         self._config = new
 
 

@@ -21,7 +21,7 @@ def till(cups, device):
 
 @pytest.fixture
 def daemon(cups):
-    cups.configure("[daemon]\npoll_seconds = 0.1\nwarm_renderer = false\n")
+    cups.configure("[daemon]\npoll_seconds = 0.1\nkeep_warm = false\n")
     with private_daemon(cups) as daemon:
         yield daemon
     assert "Traceback" not in daemon.log()

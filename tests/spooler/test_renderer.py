@@ -17,7 +17,7 @@ from rig.daemon import private_daemon
 @pytest.fixture
 def warm(cups):
     with private_daemon(cups) as daemon:
-        daemon.renderer_pid()
+        daemon.await_warmth()
         yield daemon
 
 
@@ -50,7 +50,7 @@ def fork_at_work(cups, daemon, till, device):
     launcher_output = os.readlink(f"/proc/{cups.pid_of('filter', job)}/fd/1")
 
     def find():
-        for pid in forks_of(daemon.renderer_pid()):
+        for pid in forks_of(daemon.warm_pid("renderer")):
             if os.path.realpath(f"/proc/{pid}/fd/1").endswith(launcher_output):
                 return pid
         return None
@@ -69,7 +69,7 @@ def test_the_output_is_byte_for_byte_that_of_the_cold_path(cups):
     ]
     cold = [run_filter(cups, *job) for job in jobs]
     with private_daemon(cups) as daemon:
-        daemon.renderer_pid()
+        daemon.await_warmth()
         warm = [run_filter(cups, *job) for job in jobs]
         with sample("receipt-80.pdf").open("rb") as stdin:
             piped = run_filter(cups, *jobs[0], stdin=stdin)
@@ -80,7 +80,7 @@ def test_the_output_is_byte_for_byte_that_of_the_cold_path(cups):
 
 def test_it_runs_unprivileged_and_only_cups_and_root_can_reach_it(cups, warm):
     uid = pwd.getpwnam("lp").pw_uid if os.geteuid() == 0 else os.getuid()
-    status = Path(f"/proc/{warm.renderer_pid()}/status").read_text()
+    status = Path(f"/proc/{warm.warm_pid('renderer')}/status").read_text()
     assert f"Uid:\t{uid}\t{uid}\t{uid}\t{uid}\n" in status
     assert "CapEff:\t0000000000000000" in status
     if os.geteuid() == 0:  # Only root can try as someone else: here, one in CUPS's group too.
@@ -97,7 +97,7 @@ def test_it_runs_unprivileged_and_only_cups_and_root_can_reach_it(cups, warm):
 def test_a_cancel_reaches_the_fork(cups, warm, till, device):
     job, fork = fork_at_work(cups, warm, till, device)
     cups.run("cancel", job)
-    until(lambda: fork not in forks_of(warm.renderer_pid()))
+    until(lambda: fork not in forks_of(warm.warm_pid("renderer")))
 
 
 def test_a_crash_fails_one_job_visibly(cups, warm, till, device):
@@ -116,19 +116,19 @@ def test_the_limits_hold_in_a_fork(cups, warm):
 
 def test_when_it_is_stuck_or_dead_the_filter_does_the_work_and_it_is_replaced(cups, warm):
     expected, _, _ = run_filter(cups, "order.txt")
-    os.kill(warm.renderer_pid(), signal.SIGSTOP)
+    os.kill(warm.warm_pid("renderer"), signal.SIGSTOP)
     assert run_filter(cups, "order.txt") == (expected, 0, "cold")
-    warm.renderer_pid(2)
+    warm.warm_pid("renderer", 2)
     assert run_filter(cups, "order.txt") == (expected, 0, "warm")
 
 
 def test_after_an_upgrade_the_old_renderer_does_no_more_jobs():
     with readable_code() as code, private_cups(code) as cups, private_daemon(cups) as daemon:
-        daemon.renderer_pid()
+        daemon.await_warmth()
         outputs = code / "tillroll_filter/outputs.py"
         outputs.write_text(outputs.read_text() + "\nPlain.begin = lambda self: b'new'\n")
         assert run_filter(cups, "order.txt")[0].startswith(b"new")
-        daemon.renderer_pid(2)
+        daemon.warm_pid("renderer", 2)
         output, _, path = run_filter(cups, "order.txt")
         assert output.startswith(b"new") and path == "warm"
 

@@ -71,7 +71,7 @@ def test_killing_the_daemon_at_any_point_loses_no_receipt_and_repeats_no_pulse(c
     with TcpPrinter(models.load(model)) as device, private_daemon(cups) as daemon:
         printer, queue = device.printer, cups.add_queue(device.uri, model, CashDrawer=when)
         for offset in offsets:
-            daemon.renderer_pid()
+            daemon.await_warmth()
             if offset:
                 printer.inject("paper-out", at_byte=printer.received_count + offset)
             job = cups.lp(queue, "-n", copies, document)

@@ -12,7 +12,7 @@ from rig.daemon import private_daemon
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
 
-QUICK = "[daemon]\npoll_seconds = 0.1\nwarm_renderer = false\n"
+QUICK = "[daemon]\npoll_seconds = 0.1\nkeep_warm = false\n"
 
 
 def reload(cups, daemon, toml, times=1):

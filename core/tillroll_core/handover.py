@@ -1,0 +1,69 @@
+"""Where filter and backend start: hand the job to a warm process, if the daemon keeps one.
+
+This runs for every job, so it imports only built-in modules. Even `os` would cost a millisecond.
+
+1. We connect, and are greeted with the folder that the other side's code came from.
+2. We send the arguments, the environment and our three standard descriptors. They go only now,
+   because a process that is stuck would otherwise hold the job's pipes open for ever.
+3. A fork does the job and answers with one byte, our exit status. When our end of the connection
+   closes, because we were cancelled or killed, it takes that as a cancel.
+"""
+
+import _signal  # type: ignore[import-not-found]
+import _socket
+import marshal
+import posix
+import sys
+
+GREETING = __file__.encode(errors="surrogateescape")
+DECLINED = 255  # The fork has touched nothing.
+_PATIENCE_SECONDS = 0.5
+
+
+def socket_path(program: str) -> bytes:
+    """In paths.run_folder(), which is too slow to import here."""
+    home = posix.environ.get(b"TILLROLL_HOME")
+    return (home + b"/run" if home else b"/run/tillroll") + f"/{program}.sock".encode()
+
+
+def offer(program: str) -> None:
+    """`program` is "renderer" or "backend". Returns only if we must do the work ourselves."""
+    warm = _socket.socket(_socket.AF_UNIX, _socket.SOCK_SEQPACKET)
+    if _send_job(warm, program) and (status := _await_status(warm, program)) != DECLINED:
+        posix._exit(status)
+    warm.close()
+
+
+def _send_job(warm: _socket.socket, program: str) -> bool:
+    descriptors = b"".join(fd.to_bytes(4, sys.byteorder) for fd in (0, 1, 2))
+    try:
+        warm.settimeout(_PATIENCE_SECONDS)
+        warm.connect(socket_path(program))
+        if warm.recv(4096) != GREETING:
+            return False
+        warm.sendmsg(
+            [marshal.dumps((sys.argv, posix.environ))],
+            [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, descriptors)],
+        )
+    except OSError:
+        return False
+    return True
+
+
+def _await_status(warm: _socket.socket, program: str) -> int:
+    cupsd = posix.getppid()
+    _signal.signal(_signal.SIGTERM, lambda *_: warm.shutdown(_socket.SHUT_WR))
+    try:
+        while True:
+            try:
+                return warm.recv(1)[0]
+            except TimeoutError:
+                if posix.getppid() != cupsd:  # It was killed, and its successor will start afresh.
+                    warm.shutdown(_socket.SHUT_WR)
+    except ConnectionResetError:  # It ended before any fork had read our request.
+        return DECLINED
+    except (OSError, IndexError):
+        posix.write(2, f"ERROR: The {program} crashed on this job.\n".encode())
+        return 1
+    finally:
+        _signal.signal(_signal.SIGTERM, _signal.SIG_DFL)
