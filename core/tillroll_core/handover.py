@@ -51,17 +51,24 @@ def _send_job(warm: _socket.socket, program: str) -> bool:
 
 
 def _await_status(warm: _socket.socket, program: str) -> int:
-    cupsd = posix.getppid()
-    _signal.signal(_signal.SIGTERM, lambda *_: warm.shutdown(_socket.SHUT_WR))
+    cupsd, cancels = posix.getppid(), []
+
+    def cancel(*_: object) -> None:
+        cancels.append(True)
+        warm.shutdown(_socket.SHUT_WR)
+
+    _signal.signal(_signal.SIGTERM, cancel)
     try:
         while True:
             try:
-                return warm.recv(1)[0]
+                status = warm.recv(1)[0]
             except TimeoutError:
                 if posix.getppid() != cupsd:  # It was killed, and its successor will start afresh.
-                    warm.shutdown(_socket.SHUT_WR)
-    except ConnectionResetError:  # It ended before any fork had read our request.
-        return DECLINED
+                    cancel()
+                continue
+            except ConnectionResetError:  # It ended before any fork had read our request.
+                status = DECLINED
+            return 1 if cancels and status == DECLINED else status
     except (OSError, IndexError):
         posix.write(2, f"ERROR: The {program} crashed on this job.\n".encode())
         return 1

@@ -23,6 +23,11 @@ def darker_than(image: Image.Image, level: int) -> Image.Image:
     return image.point(_step(level, WHITE))
 
 
+def dark_flags(line: Image.Image, level: int) -> bytes:
+    """The bytes of `darker_than`, which is slow to set up for so few pixels."""
+    return line.tobytes().translate(b"\xff" * level + bytes(256 - level))
+
+
 def at_least(image: Image.Image, level: int) -> Image.Image:
     return image.point(_step(level, BLACK))
 

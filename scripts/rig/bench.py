@@ -21,6 +21,7 @@ from tillroll_emulator.tcp import TcpPrinter
 MODEL = "epson-tm-t20iii"
 _STATUS_BYTES = 200  # More than the backend sends before the first band.
 _BURST = 200
+_LP = "/usr/bin/lp"
 # A child's peak memory starts from its parent's, so a small process must stand between.
 _PEAK = (
     "import os, sys; child = os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]);"
@@ -46,9 +47,11 @@ class Bench:
         """When lp was started. CUPS is left in peace until the printer has the whole job."""
         time.sleep(0.3)  # The job before has tidied up, and the next fork is ready.
         self._job_ended.clear()
+        quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
         started = time.monotonic()
-        job = self.cups.lp(queue, document)
-        assert self._job_ended.wait(120), self.cups.job(job)
+        lp = os.posix_spawn(_LP, [_LP, "-d", queue, document], self.cups.env, file_actions=quiet)
+        assert self._job_ended.wait(120) and os.waitpid(lp, 0)[1] == 0
+        job = max(self.cups.connection().getJobs(which_jobs="all", requested_attributes=["job-id"]))
         assert self.cups.wait(job).state == "completed", self.cups.job(job)
         return started
 
@@ -163,7 +166,8 @@ def main() -> None:
         readable_code() as code,
         private_cups(code) as cups,
         cups.stock_backend("socket"),
-        TcpPrinter(models.load(MODEL)) as device,
+        # Like the stock chain's printer, it takes bytes as fast as they come.
+        TcpPrinter(models.load(MODEL), buffer_bytes=1 << 20) as device,
     ):
         cups.configure("[daemon]\npoll_seconds = 0")  # A poll would count as a job's bytes.
         bench = Bench(cups, device, asked.rounds)

@@ -31,11 +31,24 @@ def _peak_mb(pid: int) -> float:
     return int(Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
 
+def _family(pid: int) -> list[int]:
+    tasks = Path(f"/proc/{pid}/task").glob("*/children")
+    children = [int(child) for task in tasks for child in task.read_text().split()]
+    return [pid, *(member for child in children for member in _family(child))]
+
+
+def _shared_out_mb(pid: int) -> float:
+    """Its proportional set size: a page that processes share counts once among them."""
+    rollup = Path(f"/proc/{pid}/smaps_rollup").read_text()
+    return int(rollup.partition("Pss:")[2].split()[0]) / 1024
+
+
 def _idle_percent(daemon: PrivateDaemon) -> float:
     time.sleep(10)  # It has met every printer by then.
-    before = _cpu_seconds(daemon.process.pid)
+    family = _family(daemon.process.pid)
+    before = sum(map(_cpu_seconds, family))
     time.sleep(_IDLE_SECONDS)
-    return (_cpu_seconds(daemon.process.pid) - before) / _IDLE_SECONDS * 100
+    return (sum(map(_cpu_seconds, family)) - before) / _IDLE_SECONDS * 100
 
 
 def _drawer_ms(daemon: PrivateDaemon, queue: str, device: TcpPrinter) -> float:
@@ -92,10 +105,9 @@ def main() -> str | None:
         print(
             f"{each * len(names)} jobs on {len(names)} queues: {time.monotonic() - started:.0f} s"
         )
-        print(
-            f"Peak memory: daemon {_peak_mb(daemon.process.pid):.0f} MB, "
-            f"warm renderer {_peak_mb(daemon.warm_pid('renderer')):.0f} MB"
-        )
+        whole = sum(map(_shared_out_mb, _family(daemon.process.pid)))
+        print(f"The daemon's peak memory: {_peak_mb(daemon.process.pid):.0f} MB")
+        print(f"With its warm processes, now: {whole:.0f} MB")
         wrong = [
             name
             for name, device in live.items()

@@ -64,7 +64,7 @@ def test_a_bad_configuration_stops_a_start_but_not_a_running_daemon(cups, daemon
 
 @pytest.mark.parametrize("when", ["Before", "After"])
 def test_killing_the_daemon_at_any_point_loses_no_receipt_and_repeats_no_pulse(cups, when):
-    """The job is more than the pipes hold, so a fork of the renderer is at work at the kill."""
+    """The kill finds a fork of the warm backend at work, or of the renderer, or neither."""
     document, model, copies = sample("receipt-80.pdf"), "epson-tm-t20iii", 8
     [expected] = paper(document, model).receipts()
     offsets = (0, 30, 20_000, 250_000, None)

@@ -6,7 +6,7 @@ from PIL import Image, ImageChops
 
 from tillroll_filter import pixels
 from tillroll_filter.barcodes.canvas import Canvas, Suspect
-from tillroll_filter.pixels import Rect
+from tillroll_filter.pixels import WHITE, Rect
 
 _CELL = 8
 _INK = 176
@@ -36,7 +36,7 @@ def _to_both_ends(grey: Image.Image, suspect: Suspect) -> Suspect:
     is_upright = suspect.bars == "upright"
     line = grey.crop((0, y, grey.width, y + 1) if is_upright else (x, 0, x + 1, grey.height))
     widest_space = round(1.6 / suspect.strokes_per_dot)
-    for start, end in pixels.runs(pixels.darker_than(line, _INK).tobytes(), widest_space):
+    for start, end in pixels.runs(pixels.dark_flags(line, _INK), widest_space):
         if start <= (x if is_upright else y) < end:
             rect = (start, top, end, bottom) if is_upright else (left, start, right, end)
             return suspect._replace(rect=rect)
@@ -71,11 +71,12 @@ def _parted(grey: Image.Image, rect: Rect) -> Iterator[Rect]:
     """At blank rows, as between a barcode and the QR code under it."""
     left, top, _, _ = rect
     part = grey.crop(rect)
-    inked = pixels.darker_than(part.reduce((part.width, 1)), 248).tobytes()
-    for start, end in pixels.runs(inked, _APART_ROWS):
+    rows = pixels.dark_flags(part.reduce((part.width, 1)), 248)
+    for start, end in pixels.runs(rows, _APART_ROWS):
         columns = part.reduce((1, end - start), (0, start, part.width, end))
-        if extent := pixels.darker_than(columns, 248).getbbox():
-            yield left + extent[0], top + start, left + extent[2], top + end
+        inked = pixels.dark_flags(columns, 248)
+        if any(inked):
+            yield left + inked.find(WHITE), top + start, left + inked.rfind(WHITE) + 1, top + end
 
 
 def _examined(grey: Image.Image, rect: Rect) -> Suspect | None:
@@ -85,8 +86,7 @@ def _examined(grey: Image.Image, rect: Rect) -> Suspect | None:
     rows = grey.resize((width, _LINES), Image.Resampling.NEAREST, rect)
     columns = grey.resize((_LINES, height), Image.Resampling.NEAREST, rect)
     across, down = (
-        len(pixels.runs(pixels.darker_than(lines, sum(pixels.extrema(lines)) // 2).tobytes()))
-        / _LINES
+        len(pixels.runs(pixels.dark_flags(lines, sum(pixels.extrema(lines)) // 2))) / _LINES
         for lines in (rows, columns.transpose(Image.Transpose.TRANSPOSE))
     )
     strokes_per_dot = max(across / width, down / height)

@@ -74,11 +74,17 @@ def _patches(mask: Image.Image, *, is_divisible: bool = True) -> Iterator[Rect]:
 
 
 def _solid(grid: Grid, cells: _Cells, area: Rect, darkness: int) -> Image.Image:
-    grey, ground = grid.grey(area), grid.enlarged(cells.ground, area)
-    depth = ImageChops.difference(ground, grey)
     # Measured against its own core, a hairline or a grey letter is as solid as a black one.
-    needed = ImageChops.difference(ground, pixels.narrow(grey)).point(_share(darkness))
-    needed = ImageChops.lighter(needed, grid.enlarged(cells.least, area))
+    grey = grid.grey(area)
+    least, most = pixels.extrema(cells.least.crop(area))
+    if least == most and pixels.extrema(cells.ground.crop(area))[0] == WHITE:  # Plain paper.
+        depth = ImageChops.invert(grey)
+        needed = pixels.widen(depth).point(_share(darkness, least))
+    else:
+        ground = grid.enlarged(cells.ground, area)
+        depth = ImageChops.difference(ground, grey)
+        needed = ImageChops.difference(ground, pixels.narrow(grey)).point(_share(darkness))
+        needed = ImageChops.lighter(needed, grid.enlarged(cells.least, area))
     return screens.bits(ImageChops.subtract(needed, depth, scale=1 / WHITE, offset=WHITE))
 
 
@@ -89,9 +95,9 @@ def _at_least_mid_grey() -> list[int]:
 
 
 @cache
-def _share(darkness: int) -> list[int]:
+def _share(darkness: int, least: int = 0) -> list[int]:
     """How deep a dot must be, for each depth of the deepest beside it."""
-    return pixels.curve(lambda depth: depth * (0.5 - 0.07 * darkness))
+    return pixels.curve(lambda depth: max(least, depth * (0.5 - 0.07 * darkness)))
 
 
 def _judged(grid: Grid, darkest: Image.Image, lightest: Image.Image, hints: Hints) -> _Cells:

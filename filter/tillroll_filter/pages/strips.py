@@ -19,6 +19,7 @@ _STRIP_ROWS = 1600
 _BREAK_ROWS = 800  # A strip ends somewhere in its last so many rows.
 _CONTEXT_ROWS = 32  # Halftoned on either side of a break and thrown away, so that no seam shows.
 _GROWTH_ROWS = 64  # Room for a barcode at the very top or bottom to grow into.
+_PACKED_ROWS = 320  # At a time, so that the backend sends some while we encode the rest.
 _LARGE_TEXT_MM = (4.0, 40.0)
 
 
@@ -40,8 +41,9 @@ def render(block: Block, task: Task) -> Iterator[bytes]:
             dots = auto.halftone(grey, view.hints(start, bottom), task)
         else:
             dots = screens.halftone(grey, start, task)
-        row_bytes = task.profile.head.row_bytes
-        yield dots.tobytes("raw", "1;I")[above * row_bytes : rows * row_bytes]
+        for row in range(above, rows, _PACKED_ROWS):
+            part = dots.crop((0, row, dots.width, min(rows, row + _PACKED_ROWS)))
+            yield part.tobytes("raw", "1;I")
         top, above = start + rows, _CONTEXT_ROWS
 
 

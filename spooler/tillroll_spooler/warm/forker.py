@@ -18,6 +18,7 @@ from typing import NamedTuple, NoReturn
 
 from tillroll_core import handover
 from tillroll_spooler.peers import peer_uid
+from tillroll_spooler.warm import memory
 
 _REQUEST_BYTES = 256 * 1024
 _QUIET_MS = 100  # Without a new job, before the next fork is made ready.
@@ -32,14 +33,9 @@ class Job(NamedTuple):
 
 
 class Forker:
-    def __init__(
-        self,
-        run: Callable[[Job], NoReturn],
-        rehearse: Callable[[], None] = lambda: None,
-        more_files: tuple[str, ...] = (),
-    ) -> None:
-        """A fork's first touch of each page of memory is slow, so it may `rehearse` beforehand."""
-        self._run, self._rehearse = run, rehearse
+    def __init__(self, run: Callable[[Job], NoReturn], more_files: tuple[str, ...] = ()) -> None:
+        """A change to any of `more_files` counts as an upgrade."""
+        self._run = run
         self._files = [*more_files, *_loaded_files()]
         self._stamps = _stamps(self._files)
         self._listener = socket.socket(fileno=int(sys.argv[1]))
@@ -57,7 +53,7 @@ class Forker:
                     return
                 self._greet(self._listener.accept()[0])
             if not ready:
-                self._spare = self._fork(self._rehearse)
+                self._spare = self._fork(has_time=True)
 
     def _wait(self) -> set[int]:
         poll = select.poll()
@@ -77,12 +73,12 @@ class Forker:
         """Whatever fails here leaves the request unread, and then the launcher does the work."""
         with self._greeted[descriptor] as launcher, contextlib.suppress(OSError):
             if launcher.recv(1, socket.MSG_PEEK):  # The keeper calls only to hear the greeting.
-                fork, self._spare = self._spare or self._fork(lambda: None), None
+                fork, self._spare = self._spare or self._fork(has_time=False), None
                 with fork:
                     socket.send_fds(fork, [b"job"], [descriptor])
         del self._greeted[descriptor]
 
-    def _fork(self, prepare: Callable[[], None]) -> socket.socket:
+    def _fork(self, *, has_time: bool) -> socket.socket:
         ours, theirs = socket.socketpair()
         if os.fork():
             theirs.close()
@@ -91,7 +87,8 @@ class Forker:
             for inherited in (ours, self._listener, *self._greeted.values()):
                 inherited.close()
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-            prepare()
+            if has_time:
+                memory.touch_all()
             for descriptor in socket.recv_fds(theirs, 16, 1)[1]:
                 self._run(_adopt(socket.socket(fileno=descriptor)))
         except BaseException:
@@ -105,6 +102,8 @@ def _adopt(launcher: socket.socket) -> Job:
         try:
             os.closerange(0, 3)  # Nobody need wait for this process to be torn down.
             launcher.send(bytes([status]))
+            os.nice(19)  # Nor for its processor.
+            os.sched_yield()
         finally:
             os._exit(0)
 

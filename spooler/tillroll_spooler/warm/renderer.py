@@ -5,22 +5,15 @@ from typing import NoReturn
 
 from tillroll_core import models
 from tillroll_filter import cups_main, warming
-from tillroll_filter.readers import pdf
 from tillroll_spooler.warm.forker import Forker, Job
 
 _FONT_CACHE = "/var/cache/fontconfig"  # Changes when fonts come or go.
-_HEAP_BYTES = 6 << 20  # About what a receipt's pictures take.
 
 
 def main() -> None:
     warming.warm_up()
     models.load_all(lambda _: None)
-    Forker(_run, _rehearse, (_FONT_CACHE,)).serve()
-
-
-def _rehearse() -> None:
-    bytearray(b"\xff") * _HEAP_BYTES  # The keeper has told malloc to keep what is freed.
-    pdf.warm_up()
+    Forker(_run, (_FONT_CACHE,)).serve()
 
 
 def _run(job: Job) -> NoReturn:

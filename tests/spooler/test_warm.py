@@ -8,10 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from kit import sample, until
+from kit import paper, sample, until
 from rig.code import readable_code
 from rig.cups import private_cups
 from rig.daemon import private_daemon
+
+COPIES = 4
 
 
 @pytest.fixture
@@ -43,19 +45,14 @@ def forks_of(pid):
     return [int(n) for n in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
 
 
-def fork_at_work(cups, daemon, till, device):
-    """A job too long for the pipes, on a printer out of paper."""
-    device.printer.inject("paper-out")
-    job = cups.lp(till, "-n", "50", sample("receipt-80.pdf"))
-    launcher_output = os.readlink(f"/proc/{cups.pid_of('filter', job)}/fd/1")
-
-    def find():
-        for pid in forks_of(daemon.warm_pid("renderer")):
-            if os.path.realpath(f"/proc/{pid}/fd/1").endswith(launcher_output):
-                return pid
-        return None
-
-    return job, until(find)
+def backend_at_work(cups, daemon, till, device):
+    """On a printer that runs out of paper in the job's second copy."""
+    device.printer.inject("paper-out", at_byte=50_000)
+    job = cups.lp(till, "-n", COPIES, sample("receipt-80.pdf"))
+    until(lambda: "paper" in cups.job(job).message)
+    forks = forks_of(daemon.warm_pid("backend"))
+    [fork] = [pid for pid in forks if os.readlink(f"/proc/{pid}/fd/2").startswith("pipe:")]
+    return job, fork
 
 
 def test_the_output_is_byte_for_byte_that_of_the_cold_path(cups):
@@ -94,19 +91,75 @@ def test_it_runs_unprivileged_and_only_cups_and_root_can_reach_it(cups, warm):
             assert (done.returncode == 0) == is_greeted
 
 
-def test_a_cancel_reaches_the_fork(cups, warm, till, device):
-    job, fork = fork_at_work(cups, warm, till, device)
+def stalled_filter(cups):
+    """Its output is more than a pipe holds, and nobody reads it."""
+    document = cups.folder / "user/receipt.pdf"
+    document.write_bytes(sample("receipt-80.pdf").read_bytes())
+    document.chmod(0o644)
+    filtering = subprocess.Popen(
+        [cups.folder / "bin/filter/tillroll", "1", "ann", "title", "50", "", document],
+        env=cups.env | {"PPD": str(cups.folder / "data/model/tillroll/generic-80.ppd")},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+    )
+    filtering.stdout.read(1)
+    return filtering
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_a_cancel_reaches_the_renderers_fork(cups, warm, ending):
+    with stalled_filter(cups) as filtering:
+        filtering.send_signal(ending)
+        output, _ = filtering.communicate()
+    assert filtering.returncode != 0 and output.count(b"\x1dV\x01") < 50
+
+
+def test_a_crash_fails_one_job_visibly(cups, warm):
+    with stalled_filter(cups) as filtering:
+        pipe = os.readlink(f"/proc/{filtering.pid}/fd/1")
+        forks = forks_of(warm.warm_pid("renderer"))
+        [fork] = [pid for pid in forks if os.readlink(f"/proc/{pid}/fd/1") == pipe]
+        os.kill(fork, signal.SIGKILL)
+        _, said = filtering.communicate()
+    assert filtering.returncode == 1 and b"ERROR: The renderer crashed" in said
+    assert run_filter(cups, "order.txt")[1:] == (0, "warm")
+
+
+def test_a_cancel_reaches_the_backends_fork(cups, warm, till, device):
+    job, fork = backend_at_work(cups, warm, till, device)
     cups.run("cancel", job)
-    until(lambda: fork not in forks_of(warm.warm_pid("renderer")))
-
-
-def test_a_crash_fails_one_job_visibly(cups, warm, till, device):
-    job, fork = fork_at_work(cups, warm, till, device)
-    os.kill(fork, signal.SIGKILL)
-    until(lambda: "renderer crashed" in cups.log().rpartition(f"[Job {job}] Started filter")[2])
+    until(lambda: fork not in forks_of(warm.warm_pid("backend")))
     device.printer.mend()
-    assert cups.wait(job).state != "completed"
     assert cups.wait(cups.lp(till, sample("order.txt"))).state == "completed"
+    assert len(device.printer.receipts()) == 3  # The whole one, the torn one and the next.
+
+
+def test_a_backends_fork_that_is_killed_completes_no_job_and_loses_no_receipt(
+    cups, warm, till, device
+):
+    job, fork = backend_at_work(cups, warm, till, device)
+    os.kill(fork, signal.SIGKILL)
+    until(lambda: "backend crashed" in cups.queue(till).message)
+    assert cups.job(job).state != "completed"
+    device.printer.mend()
+    cups.run("cupsenable", till)
+    cups.run("lp", "-i", job, "-H", "resume")
+    assert cups.wait(job).state == "completed"
+    assert whole_receipts(device) == COPIES
+
+
+def test_when_cupsd_is_killed_the_backends_fork_lets_go(own_cups, device):
+    till = own_cups.add_queue(device.uri, "epson-tm-t20iii")
+    with private_daemon(own_cups) as daemon:
+        daemon.await_warmth()
+        _, fork = backend_at_work(own_cups, daemon, till, device)
+        own_cups.process.kill()
+        until(lambda: fork not in forks_of(daemon.warm_pid("backend")))
+
+
+def whole_receipts(device):
+    [expected] = paper(sample("receipt-80.pdf"), "epson-tm-t20iii").receipts()
+    return [receipt.dots for receipt in device.printer.receipts()].count(expected.dots)
 
 
 def test_the_limits_hold_in_a_fork(cups, warm):
