@@ -15,6 +15,7 @@ from tillroll_backend.uri import Address
 from tillroll_protocol.profile import Profile
 
 _TICK_SECONDS = 0.01
+_LONGEST_TICK_SECONDS = 0.1
 _CLOSE_SECONDS = 0.05
 
 
@@ -29,7 +30,8 @@ class Visit:
         self, lease: Lease, address: Address, profile: Profile, seconds: float, *, yields: bool
     ) -> None:
         self._lease, self._profile = lease, profile
-        self.deadline, self._yields = monotonic() + seconds, yields
+        self._begun = monotonic()
+        self.deadline, self._yields = self._begun + seconds, yields
         self._memory = lease.memory_file.memory
         self._lead_in = address.lead_in
         self._unsent_bytes = 0  # By the last write.
@@ -123,7 +125,9 @@ class Visit:
         return self.dialogue.condition is None and self.dialogue.is_waiting
 
     def _wait(self, *, writing: bool = False) -> bool:
-        ready = self._link.wait(_TICK_SECONDS, writing=writing, others=self._door())
+        # The longer a printer keeps us waiting, the less a moment matters.
+        seconds = min(max(_TICK_SECONDS, (monotonic() - self._begun) / 4), _LONGEST_TICK_SECONDS)
+        ready = self._link.wait(seconds, writing=writing, others=self._door())
         if ready.readable:
             self.dialogue.hear(self._link.read(), monotonic())
         if ready.others:

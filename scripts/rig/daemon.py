@@ -29,7 +29,10 @@ class PrivateDaemon:
 
     def stop(self) -> None:
         self.process.terminate()
-        self.process.wait()
+        try:
+            self.process.wait(30)
+        finally:
+            self.process.kill()
 
     def log(self) -> str:
         return self._log.read_text()

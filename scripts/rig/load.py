@@ -94,6 +94,8 @@ def main() -> str | None:
                 live[names[-1]] = device
         daemon = stack.enter_context(private_daemon(cups))
         print(f"Idle: the daemon takes {_idle_percent(daemon):.1f} % of a core", flush=True)
+        whole = sum(map(_shared_out_mb, _family(daemon.process.pid)))
+        print(f"Idle: it and its warm processes hold {whole:.0f} MB", flush=True)
         delays = [_drawer_ms(daemon, name, device) for name, device in live.items()]
         print(
             f"Drawer request to pulse: median {median(delays):.1f} ms, "
@@ -105,9 +107,7 @@ def main() -> str | None:
         print(
             f"{each * len(names)} jobs on {len(names)} queues: {time.monotonic() - started:.0f} s"
         )
-        whole = sum(map(_shared_out_mb, _family(daemon.process.pid)))
         print(f"The daemon's peak memory: {_peak_mb(daemon.process.pid):.0f} MB")
-        print(f"With its warm processes, now: {whole:.0f} MB")
         wrong = [
             name
             for name, device in live.items()

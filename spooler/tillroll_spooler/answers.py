@@ -15,8 +15,8 @@ def answer(roster: Roster, request: Message, uid: int) -> Message:
     verb, name = _text(request, "do"), _text(request, "queue")
     if verb == "ping":
         return {}
+    roster.freshen()
     if verb == "status":
-        roster.follow()
         return {"printers": _status([_find(roster, name)] if name else roster.watchers())}
     if verb not in actions.ACTIONS:
         raise TillrollError(f"The request is malformed: there is no action {verb!r}.")

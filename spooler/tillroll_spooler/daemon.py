@@ -21,7 +21,7 @@ from tillroll_spooler.warm.keeper import Keeper
 
 log = logging.getLogger(__name__)
 
-_EVENT_SECONDS = 0.5  # cupsd has no way to push its events to us.
+_FAREWELL_SECONDS = 1.0  # If cupsd hangs, our subscription is left to expire.
 
 
 class Part(Protocol):
@@ -42,22 +42,16 @@ class Daemon:
         signals = _signal_descriptor()
         self._apply(self._config)
         server = Server(partial(answer, self._roster))
-        threading.Thread(target=self._follow_cups, daemon=True).start()
+        threading.Thread(target=self._roster.follow, daemon=True).start()
         log.info("Listening on %s.", paths.daemon_socket())
         while os.read(signals, 1)[0] == signal.SIGHUP:
             self._reload()
         for part in (server, self._metrics, *self._keepers):
             if part:
                 part.stop()
-        self._cupsd.unsubscribe()
-
-    def _follow_cups(self) -> None:
-        while True:
-            try:
-                self._roster.follow()
-            except Exception:
-                log.exception("Following CUPS failed")
-            time.sleep(_EVENT_SECONDS)
+        farewell = threading.Thread(target=self._cupsd.unsubscribe, daemon=True)
+        farewell.start()
+        farewell.join(_FAREWELL_SECONDS)
 
     def _reload(self) -> None:
         try:

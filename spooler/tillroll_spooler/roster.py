@@ -3,6 +3,8 @@
 import logging
 import threading
 from collections.abc import Callable
+from time import monotonic
+from typing import NoReturn
 
 from tillroll_core import idle_cut
 from tillroll_core.config import Config
@@ -12,12 +14,17 @@ from tillroll_spooler.watcher import Watcher
 
 log = logging.getLogger(__name__)
 
+_EVENT_SECONDS = 1.0  # cupsd has no way to push its events to us.
+_FRESHEN_SECONDS = 2.0
+
 
 class Roster:
     def __init__(self, cupsd: Cupsd, config: Callable[[], Config]) -> None:
         self._cupsd, self._config = cupsd, config
         self._watchers: dict[str, Watcher] = {}  # By name in lower case, as CUPS ignores case.
-        self._changing = threading.RLock()
+        self._wake = threading.Event()
+        self._followed = threading.Condition()
+        self._followed_at = 0.0  # When the last round that has ended began.
         self._is_away = False
         self._is_stale = True
 
@@ -25,22 +32,35 @@ class Roster:
         return [watcher for _, watcher in sorted(self._watchers.copy().items())]
 
     def find(self, name: str) -> Watcher | None:
-        """Up to date with CUPS: the queue, or who may print there, may have changed just now."""
-        self.follow()
         return self._watchers.get(name.lower())
 
     def read_again(self) -> None:
         self._is_stale = True
 
-    def follow(self) -> None:
-        """Catch up with CUPS. While it is away, the queues stay as we last knew them."""
-        with self._changing:
+    def freshen(self) -> None:
+        """Catch up with a change made just now, but do not wait long for a cupsd that hangs."""
+        asked = monotonic()
+        self._wake.set()
+        with self._followed:
+            self._followed.wait_for(lambda: self._followed_at >= asked, _FRESHEN_SECONDS)
+
+    def follow(self) -> NoReturn:
+        """While CUPS is away, the queues stay as we last knew them."""
+        while True:
+            self._wake.clear()
+            begun = monotonic()
             try:
                 self._catch_up()
             except AwayError as error:
                 if not self._is_away:
                     log.warning("%s Waiting for it.", error)
                 self._is_away = self._is_stale = True
+            except Exception:
+                log.exception("Following CUPS failed")
+            with self._followed:
+                self._followed_at = begun
+                self._followed.notify_all()
+            self._wake.wait(_EVENT_SECONDS)
 
     def _catch_up(self) -> None:
         events = self._cupsd.events()

@@ -8,6 +8,7 @@ import urllib.request
 import pytest
 
 from kit import paper, sample, until
+from rig.cups import private_cups
 from rig.daemon import private_daemon
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
@@ -77,7 +78,7 @@ def test_it_backs_off_from_a_mute_printer(cups, daemon, till, device):
         polls = mute.connections
         await_polls(device, 20)
         assert mute.connections - polls <= 5
-    assert not cups.queue(queue).reasons  # Silence is not a fault.
+        assert not cups.queue(queue).reasons  # Silence is not a fault.
 
 
 def test_it_survives_cupsd_restarting_and_follows_the_queues_made_since(own_cups, device):
@@ -94,6 +95,28 @@ def test_it_survives_cupsd_restarting_and_follows_the_queues_made_since(own_cups
         second = own_cups.add_queue(device.uri, "epson-tm-t20iii")
         for queue in (first, second):
             until(lambda queue=queue: own_cups.queue(queue).reasons == ["media-low-warning"])
+    assert len(device.printer.pulses) == 1
+
+
+def test_many_queues_do_not_use_up_the_clients_that_cupsd_allows(code, device):
+    device.printer.inject("paper-out")
+    with private_cups(code, "MaxClients 6\n") as cups:
+        cups.configure(QUICK)
+        queues = [cups.add_queue(device.uri) for _ in range(8)]
+        with private_daemon(cups) as daemon:
+            daemon.await_log("out of paper", times=len(queues))
+            assert all(cups.queue(queue).reasons == ["media-empty-error"] for queue in queues)
+
+
+def test_a_cupsd_that_hangs_holds_up_neither_the_drawer_nor_stopping(own_cups, device):
+    queue = own_cups.add_queue(device.uri)
+    try:
+        with private_daemon(own_cups):
+            own_cups.tillroll("status", queue)
+            own_cups.process.send_signal(signal.SIGSTOP)
+            own_cups.tillroll("drawer", queue)
+    finally:
+        own_cups.process.send_signal(signal.SIGCONT)
     assert len(device.printer.pulses) == 1
 
 

@@ -18,7 +18,6 @@ from typing import NamedTuple, NoReturn
 
 from tillroll_core import handover
 from tillroll_spooler.peers import peer_uid
-from tillroll_spooler.warm import memory
 
 _REQUEST_BYTES = 256 * 1024
 _QUIET_MS = 100  # Without a new job, before the next fork is made ready.
@@ -33,9 +32,14 @@ class Job(NamedTuple):
 
 
 class Forker:
-    def __init__(self, run: Callable[[Job], NoReturn], more_files: tuple[str, ...] = ()) -> None:
-        """A change to any of `more_files` counts as an upgrade."""
-        self._run = run
+    def __init__(
+        self,
+        run: Callable[[Job], NoReturn],
+        prepare: Callable[[], None] = lambda: None,
+        more_files: tuple[str, ...] = (),
+    ) -> None:
+        """A fork calls `prepare` if it has time. A change to `more_files` counts as an upgrade."""
+        self._run, self._prepare = run, prepare
         self._files = [*more_files, *_loaded_files()]
         self._stamps = _stamps(self._files)
         self._listener = socket.socket(fileno=int(sys.argv[1]))
@@ -88,7 +92,7 @@ class Forker:
                 inherited.close()
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             if has_time:
-                memory.touch_all()
+                self._prepare()
             for descriptor in socket.recv_fds(theirs, 16, 1)[1]:
                 self._run(_adopt(socket.socket(fileno=descriptor)))
         except BaseException:
