@@ -1,6 +1,7 @@
 """Device URIs. They are parsed by hand: importing urllib.parse would slow every job."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from tillroll_protocol.errors import TillrollError
@@ -78,6 +79,7 @@ class Address(NamedTuple):
         return device_key(self.device)
 
 
+@lru_cache(maxsize=1024)  # The daemon asks at every poll.
 def parse(uri: str) -> Address:
     try:
         return _parse(uri)
@@ -85,6 +87,7 @@ def parse(uri: str) -> Address:
         raise TillrollError(f"The device URI {uri!r} is not valid: {error}.") from None
 
 
+@lru_cache(maxsize=1024)
 def quote(text: str, safe: str = "") -> str:
     """Percent-encode one part of a URI."""
     return "".join(
