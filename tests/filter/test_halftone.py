@@ -1,7 +1,9 @@
 """Strokes come out solid and areas dithered, whether a PDF says which is which or not."""
 
+import random
+
 import pytest
-from PIL import Image, ImageChops, ImageOps
+from PIL import Image, ImageChops, ImageFilter, ImageOps
 
 from inputs import ghostscript
 from kit import sample, text_read
@@ -117,3 +119,70 @@ def test_a_large_grey_letter_at_the_edge_of_the_head_is_whole(tmp_path):
         )
 
     assert cover(printed("0.6 g")) == pytest.approx(cover(printed("0 g")), rel=0.02)
+
+
+def gradient(left, top, height):
+    """From white to dark grey, 68 mm wide."""
+    return "".join(box(left + n / 4, top, 0.25, height, 1 - n / 360) for n in range(272))
+
+
+@pytest.mark.parametrize("grey", [0.25, 0.4, 0.6])
+@pytest.mark.parametrize("top", [10, 10.125, 10.25, 10.375])
+def test_a_band_between_other_things_prints_as_if_drawn_black(tmp_path, grey, top):
+    def printed(grey):
+        band = box(2, top, 68, 7, grey) + text(4, top + 5, "Total to pay 25.10", 11, "1 g")
+        above = text(2, top - 1.5, "Orange juice")
+        below = gradient(2, top + 7, 8) + text(2, top + 10.5, "Gradient")
+        page = Page(above + below + band, (72, 30))
+        return dots(write_pdf(tmp_path, page), TrimBlank=False)
+
+    image, black, y = printed(grey), printed(0), round(top * 8)
+    band, beneath = (16, y, 560, y + 56), (160, y + 57, 560, y + 65)
+    assert differing(black.crop(band), image.crop(band)) < 0.01
+    assert cover(image, beneath) == pytest.approx(cover(black, beneath), abs=0.02)
+
+
+def test_a_band_with_dark_text_too_is_not_blackened(tmp_path):
+    content = box(2, 10, 68, 8, 0.6) + text(4, 15.5, "Total to pay", 11, "1 g")
+    image = dots(write_pdf(tmp_path, Page(content + text(40, 15.5, "Returns", 11))))
+    assert cover(image, (470, 8, 550, 56)) < 0.4
+
+
+def scanned(tmp_path, content):
+    """The print of a page that a scanner has tilted, blurred and made noisy."""
+    page = write_pdf(tmp_path, Page(content, (72, 40)))
+    sharp = Image.open(ghostscript(tmp_path, "pnggray", "-r300", document=page))
+    soft = sharp.rotate(0.7, Image.Resampling.BICUBIC, fillcolor=255).filter(ImageFilter.BoxBlur(1))
+    noise = Image.frombytes("L", soft.size, random.Random(1).randbytes(soft.width * soft.height))
+    path = tmp_path / "scan.jpg"
+    ImageChops.subtract(soft, noise.point(lambda level: level // 20)).save(path, dpi=(300, 300))
+    return dots(path)
+
+
+@pytest.mark.parametrize("grey", [0.4, 0.7])
+@pytest.mark.parametrize("points", [28, 34, 44, 56])
+def test_a_large_grey_heading_in_a_scan_is_solid(tmp_path, grey, points):
+    def inked(grey):
+        content = text(3, 22, "Dinner", points, f"{grey} g", "Bold") + text(3, 30, WORDS)
+        return scanned(tmp_path, content).histogram()[0]
+
+    assert inked(grey) == pytest.approx(inked(0), rel=0.05)
+
+
+def test_a_narrow_tint_in_a_scan_is_no_heading(tmp_path):
+    assert cover(scanned(tmp_path, text(3, 8, WORDS) + box(3, 20, 60, 3, 0.7))) < 0.1
+
+
+def test_a_tight_grey_word_is_no_banner(tmp_path):
+    def printed(grey):
+        page = Page(text(2, 20, "Be 8 see", 36, f"{grey} g", "Bold"), (72, 30))
+        return dots(write_pdf(tmp_path, page), TrimBlank=False)
+
+    assert differing(printed(0), printed(0.5)) < 0.05
+
+
+def test_pale_text_beside_a_heading_in_a_scan_is_kept(tmp_path):
+    heading = text(3, 22, "Sum", 40, "0.25 g", "Bold")
+    alone = scanned(tmp_path, heading)
+    both = scanned(tmp_path, heading + text(34, 22, "with tax", 14, "0.68 g"))
+    assert both.histogram()[0] > alone.histogram()[0] + 500

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from PIL import Image, ImageChops
+from PIL import Image, ImageChops, ImageFilter
 
 from tillroll_filter import pixels
-from tillroll_filter.halftone import screens
+from tillroll_filter.halftone import banners, headings, screens
 from tillroll_filter.halftone.grid import Grid
 from tillroll_filter.pixels import BLACK, WHITE, Rect
 from tillroll_filter.printout import Task
@@ -22,12 +22,8 @@ from tillroll_filter.printout import Task
 _FAINTEST = 14  # The least contrast of a stroke that was drawn.
 _FAINTEST_IN_IMAGE = 26  # Above noise.
 _FAINTEST_IN_SHADE = 56  # Where the paper's white does not clip the noise.
-_FAINTEST_LIGHT = 72  # A light stroke blackens its surroundings, so it has to be worth it.
 _FULL_CONTRAST = 216
 _PAPER = 240
-_NEARLY_BLACK = 32
-_BANNER_CELLS = 60
-_BANNER = 176  # The lightest colour that light text is set on.
 _PATCH_CELLS = 48
 _PHOTO_CELLS = 10  # The least width and height of a photograph.
 
@@ -47,7 +43,11 @@ class _Cells(NamedTuple):
 def halftone(grey: Image.Image, hints: Hints, task: Task) -> Image.Image:
     grid = Grid(grey, task.profile.head)
     darkest, lightest = grid.extrema()
-    cells = _judged(grid, darkest, lightest, hints)
+    cells, found = _judged(grid, darkest, lightest, hints)
+    if found:
+        grid = Grid(banners.blackened(grey, grid, found), task.profile.head)
+        darkest, lightest = grid.extrema()
+        cells, _ = _judged(grid, darkest, lightest, hints)
     dots = Image.new("1", grey.size, WHITE)
     inked = pixels.darker_than(darkest, WHITE - 4)
     for area in _patches(ImageChops.darker(cells.sharp, inked)):
@@ -100,7 +100,10 @@ def _share(darkness: int, least: int = 0) -> list[int]:
     return pixels.curve(lambda depth: max(least, depth * (0.5 - 0.07 * darkness)))
 
 
-def _judged(grid: Grid, darkest: Image.Image, lightest: Image.Image, hints: Hints) -> _Cells:
+def _judged(
+    grid: Grid, darkest: Image.Image, lightest: Image.Image, hints: Hints
+) -> tuple[_Cells, list[banners.Banner]]:
+    """Also the bands to blacken, after which the strip has to be judged again."""
     size = grid.size
     low, high = pixels.narrow(darkest), pixels.widen(lightest)
     contrast = ImageChops.difference(high, low)
@@ -109,16 +112,17 @@ def _judged(grid: Grid, darkest: Image.Image, lightest: Image.Image, hints: Hint
     behind_dark, behind_light = pixels.narrow(high, 2), pixels.widen(low, 2)
 
     images = Image.new("L", size, BLACK)
-    for rect in hints.images:
-        images.paste(WHITE, grid.cells(rect))
     least = Image.new("L", size, _FAINTEST)
+    pictured = [grid.cells(rect) for rect in hints.images]
+    for area in pictured:
+        images.paste(WHITE, area)
     least.paste(contrast.point(_above_ringing()), None, images)
     # On a tint, the tint itself is darker than white paper nearby, but is no stroke.
     tinted = pixels.darker_than(behind_dark, _PAPER)
     shaded_images = ImageChops.darker(tinted, images)
     least.paste(_FAINTEST_IN_SHADE, None, shaded_images)
     dark_strokes = ImageChops.subtract(ImageChops.subtract(behind_dark, darkest), least)
-    light_strokes = ImageChops.subtract(lightest, behind_light, offset=-_FAINTEST_LIGHT)
+    light_strokes = ImageChops.subtract(lightest, behind_light, offset=-banners.FAINTEST_LIGHT)
     for left in (0, size[0] - 2):  # The paper beyond the head makes a margin no stroke.
         light_strokes.paste(BLACK, (left, 0, left + 2, size[1]))
     strokes = pixels.widen(ImageChops.lighter(dark_strokes, light_strokes))
@@ -129,13 +133,17 @@ def _judged(grid: Grid, darkest: Image.Image, lightest: Image.Image, hints: Hint
 
     cells = _Cells(sharp, high.point(_at_least_mid_grey()), least)
     _clear_tints(cells, ImageChops.darker(dark_strokes, tinted), darkest)
-    _blacken_banners(cells, behind_light, darkest, lightest)
     _soften_photographs(cells, grid, shaded_images, hints.texts)
+    words = list(headings.find(pictured, darkest, lightest, low, tinted))
+    for area in words:
+        _sharpen_heading(cells, area, darkest, lightest)
     for rect in hints.large_texts:
         area = grid.cells(rect, 1)
         if area[0] < area[2] and area[1] < area[3] and not images.crop(area).getbbox():
             _sharpen_large_text(cells, area, darkest, lightest)
-    return cells
+            words.append(area)
+    under_light = behind_light.histogram(light_strokes)
+    return cells, list(banners.find(under_light, darkest, lightest, words))
 
 
 @cache
@@ -148,7 +156,9 @@ def _clear_tints(cells: _Cells, strokes: Image.Image, darkest: Image.Image) -> N
     """Dots between the words on a tint would read as punctuation."""
     if extent := strokes.getbbox():
         area = pixels.grown(extent, 5, 5, strokes.size)
-        lines = pixels.at_least(pixels.narrow(pixels.widen(strokes.crop(area), 4), 2), 1)
+        # On a mask, a blur widens and narrows in fewer steps than `pixels` does.
+        spread = pixels.at_least(strokes.crop(area), 1).filter(ImageFilter.BoxBlur(4))
+        lines = pixels.at_least(pixels.at_least(spread, 1).filter(ImageFilter.BoxBlur(2)), WHITE)
         # Only what is much lighter than the strokes: the rest may be a thick part of them.
         levels = darkest.crop(area)
         above = pixels.at_least(ImageChops.difference(levels, pixels.narrow(levels, 4)), 64)
@@ -156,27 +166,6 @@ def _clear_tints(cells: _Cells, strokes: Image.Image, darkest: Image.Image) -> N
         cleared = ImageChops.subtract(ImageChops.darker(lines, light), cells.sharp.crop(area))
         cells.sharp.paste(WHITE, area, cleared)
         cells.least.paste(WHITE, area, cleared)
-
-
-def _blacken_banners(
-    cells: _Cells, behind_light: Image.Image, darkest: Image.Image, lightest: Image.Image
-) -> None:
-    """Light text on a band of one colour reads best if all the band is black."""
-    counts = behind_light.histogram(ImageChops.invert(cells.sharp))
-    for level in range(_NEARLY_BLACK, _BANNER):
-        if counts[level] < _BANNER_CELLS:
-            continue
-        coloured = behind_light.point([WHITE * (other == level) for other in range(256)])
-        for area in pixels.islands(coloured, coloured.getbbox()):
-            whole = pixels.grown(area, 4, 4, coloured.size)
-            inside = pixels.narrow(coloured.crop(whole))
-            lows, highs = (each.crop(whole).histogram(inside) for each in (darkest, lightest))
-            is_flat = lows[level] > 0.7 * sum(lows) and not any(lows[: level // 2])
-            if is_flat and sum(highs[level + _FAINTEST_LIGHT :]) > 0.02 * sum(highs):
-                mask = pixels.widen(inside, 4)
-                cells.sharp.paste(WHITE, whole, mask)
-                cells.ground.paste(WHITE, whole, mask)
-                cells.least.paste((WHITE - level) // 2, whole, mask)
 
 
 def _soften_photographs(cells: _Cells, grid: Grid, shaded: Image.Image, texts: list[Rect]) -> None:
@@ -202,6 +191,16 @@ def _is_photograph(grey: Image.Image, ground: Image.Image, mask: Image.Image) ->
         return False
     coarse = sorted(sum(counts[level : level + 8]) for level in range(0, _PAPER, 8))
     return sum(coarse[-3:]) < 0.6 * sum(coarse)
+
+
+def _sharpen_heading(
+    cells: _Cells, area: Rect, darkest: Image.Image, lightest: Image.Image
+) -> None:
+    """All that stands above the noise is ink, as paler text may be next to the heading."""
+    low, high = pixels.extrema(darkest.crop(area))[0], pixels.extrema(lightest.crop(area))[1]
+    cells.ground.paste(high, area)
+    cells.least.paste(_above_ringing()[high - low], area)
+    cells.sharp.paste(WHITE, area)
 
 
 def _sharpen_large_text(
