@@ -7,6 +7,7 @@ from typing import NoReturn
 from tillroll_core import config
 from tillroll_filter.outputs import Framed, Place, Plain
 from tillroll_filter.printout import Task
+from tillroll_filter.readers import foreign
 from tillroll_filter.runner import Runner
 from tillroll_ppd import job as cups_job
 from tillroll_ppd.cupslog import say
@@ -32,12 +33,15 @@ def main(
             raise TillrollError("This queue's PPD is not tillroll's. Set one with `lpadmin -m`.")
         limits = config.load().limits
         path = job.file or _spool_stdin()
+        # CUPS types PCL as raw by itself, and we cannot tell that from `-o raw`.
+        is_raw = job.settings.raw and not foreign.is_for_an_office_printer(path)
     except (TillrollError, OSError) as error:
         if framed:
             os.write(1, Framed(Place()).begin() + Framed(Place()).give_up(str(error)))
         leave(str(error))
 
-    task = Task(job.profile, job.settings, limits, _warn, job.queue, job.title, job.user, job.id)
+    settings = job.settings._replace(raw=is_raw)
+    task = Task(job.profile, settings, limits, _warn, job.queue, job.title, job.user, job.id)
     place = _place(path)
     if framed:  # Our backend counts the pages, as the printer confirms them.
         runner = Runner(task, Framed(place), leave)

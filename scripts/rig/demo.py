@@ -31,7 +31,7 @@ def main(document: Path) -> str | None:
             return str(error)
         if job.state != "completed":
             return f"The job did not print: {job.message}"
-        print(f"The printer has confirmed the job. {job.message}")
+        print(f"The printer has confirmed the job. {job.message}".strip())
         print(f"$ tillroll status\n{cups.tillroll('status').stdout}", end="")
         out = Path(tempfile.mkdtemp(prefix="tillroll-demo-")) / "receipt.png"
         picture(device.printer).save(out)

@@ -102,6 +102,13 @@ def test_a_bad_option_value_prints_with_a_warning(cups, device):
     assert "Auto, Threshold, Diffusion, Ordered" in job.message
 
 
+def test_pcl_is_refused_although_cups_types_it_as_raw(cups, device, tmp_path):
+    (tmp_path / "job").write_bytes(b"\x1bE\x1b&l0OHello\x0c\x1bE")
+    job = cups.wait(cups.lp(cups.add_queue(device.uri), tmp_path / "job"))
+    assert job.state != "completed" and "PCL" in job.message
+    assert not device.printer.receipts()
+
+
 def test_too_many_copies_are_refused_before_any_paper_moves(cups, device):
     cups.configure("[limits]\npaper_mm = 1000")
     job = cups.wait(cups.lp(cups.add_queue(device.uri), "-n", "50", sample("receipt-80.pdf")))

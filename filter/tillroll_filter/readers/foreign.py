@@ -43,6 +43,12 @@ def has_mark(head: bytes) -> bool:
     return _match(head) is not None
 
 
+def is_for_an_office_printer(path: str) -> bool:
+    with open(path, "rb") as file:
+        known = _match(file.read(16))
+    return known is not None and known[1] == _DRIVER
+
+
 def refusal(head: bytes) -> str:
     if known := _match(head):
         return f"This file cannot be printed: it seems to be {known[0]}. {known[1]}."
