@@ -26,22 +26,40 @@ def run_cups(*command: str) -> str:
     return done.stdout
 
 
-def device_uris() -> dict[str, str]:
-    """Of every queue, ours or not, by name."""
+def _listing(flag: str) -> str:
     try:
-        listing = run_cups("lpstat", "-v")
+        return run_cups("lpstat", flag)
     except TillrollError as error:
         if "No destinations" in str(error):
-            return {}
+            return ""
         raise TillrollError(f"Cannot ask CUPS for its queues. Is it running? {error}") from None
+
+
+def device_uris() -> dict[str, str]:
+    """Of every queue, ours or not, by name. lpstat lists classes too, which are left out."""
+    listing = _listing("-v")
     lines = (line.removeprefix("device for ").partition(": ") for line in listing.splitlines())
-    return {name: uri for name, _, uri in lines if "/" not in name}  # a/b is a user's instance.
+    uris = {name: uri for name, _, uri in lines if "/" not in name}  # a/b is a user's instance.
+    classes = _classes() if any(uri.endswith("/dev/null") for uri in uris.values()) else []
+    return {name: uri for name, uri in uris.items() if name.lower() not in classes}
+
+
+def _classes() -> list[str]:
+    return re.findall(r"^members of class (.*):$", _listing("-c").lower(), re.MULTILINE)
+
+
+def refuse_class(name: str) -> None:
+    if name.lower() in _classes():
+        raise TillrollError(
+            f"{name} is a class of printers. Name one queue: `lpstat -c {name}` lists its members."
+        )
 
 
 def find(name: str) -> Queue:
     uris = device_uris()
     actual = next((other for other in uris if other.lower() == name.lower()), None)
     if actual is None:
+        refuse_class(name)
         known = f"The queues are: {', '.join(uris)}." if uris else "`tillroll add` makes one."
         raise TillrollError(f"There is no queue {name}. {known}")
     queue = from_cups(actual, uris[actual], ppd_of(actual))

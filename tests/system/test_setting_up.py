@@ -201,3 +201,21 @@ def test_doctor_finds_a_broken_installation(own_cups, nobody):
     own_cups.stop()
     done = own_cups.tillroll("doctor", check=False)
     assert done.returncode == 1 and done.stdout.startswith("PROBLEM  cups:")
+
+
+def test_a_class_is_not_taken_for_a_queue(cups, nobody):
+    member = cups.add_queue(nobody)
+    cups.run("lpadmin", "-p", member, "-c", "Counter")
+    try:
+        findings = json.loads(cups.tillroll("doctor", "--json", check=False).stdout)
+        examined = {finding["queue"] for finding in findings}
+        assert member in examined and "Counter" not in examined
+        for command in (
+            ["add", "counter", "--uri", nobody, "--model", "generic-58"],
+            ["calibrate", "counter", "--cutter"],
+            ["logo", "counter", sample("logo-transparent.png")],
+        ):
+            done = cups.tillroll(*command, check=False)
+            assert done.returncode == 1 and "is a class of printers" in done.stderr
+    finally:
+        cups.run("lpadmin", "-x", "Counter")

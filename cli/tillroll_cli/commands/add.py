@@ -34,6 +34,7 @@ def run(
     making.check_name(name)
     profile = None if model is None else models.load(model)
     taken = queues.device_uris()
+    queues.refuse_class(name)
     old = making.existing(name, taken)
     name = old.name if old else name
     uri = _find(old, taken, asks) if uri is None else locating.as_uri(uri)
