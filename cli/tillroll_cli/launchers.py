@@ -98,7 +98,7 @@ def obstacle(runtime: Runtime) -> str | None:
     return (
         f"CUPS runs filters as the user {user.pw_name}, who {what}. Nothing would print.\n"
         "Install outside any home folder, with the system's Python. From the checkout:\n"
-        "  sudo /usr/bin/python3 -m venv /opt/tillroll\n"
+        "  sudo /usr/bin/python3 -m venv --system-site-packages /opt/tillroll\n"
         "  sudo /opt/tillroll/bin/pip install .\n"
         "  sudo /opt/tillroll/bin/tillroll install"
     )

@@ -40,7 +40,7 @@ def test_it_explains_when_cups_user_cannot_read_the_code(tmp_path):
     runtime = launchers.this_runtime()._replace(folders=[str(tmp_path)])
     obstacle = launchers.obstacle(runtime)
     if os.geteuid() == 0:
-        assert "the user lp" in obstacle and "/opt/tillroll" in obstacle
+        assert "the user lp" in obstacle and "--system-site-packages /opt/tillroll" in obstacle
     else:
         assert obstacle is None  # Only root can try as another user.
 
@@ -63,7 +63,7 @@ def run(*command, **more):
 def source_of(kind, folder):
     """What pip is given: a wheel built from this tree, or a git repository that holds it."""
     tree = folder / "tree"
-    for package in CHECKOUT.glob("*/tillroll_*"):
+    for package in CHECKOUT.glob("*/tillroll_*/"):
         shutil.copytree(package, tree / package.relative_to(CHECKOUT))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(CHECKOUT / name, tree)

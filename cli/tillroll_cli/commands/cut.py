@@ -14,6 +14,6 @@ def run(
 ) -> None:
     """Cut the paper now, or feed it to the tear bar where there is no cutter.
 
-    Example: tillroll cut till --type full
+    Example: tillroll cut till --type partial
     """
     act("cut", name, CutType=kind)

@@ -23,7 +23,7 @@ Force = Annotated[
 def run(name: QueueName, file: File, force: Force = False) -> None:
     """Set the logo that Logo=Top prints, and store it in the printer if it has room.
 
-    Example: tillroll logo till shop.png
+    Example: sudo tillroll logo till shop.png
     """
     queue = queues.find(name)
     task = Task(queue.profile, queue.settings, config.load().limits, warn)
@@ -43,7 +43,7 @@ def run(name: QueueName, file: File, force: Force = False) -> None:
             f"The printer has not stored it, so for now it is sent with each receipt. {error}"
         ) from None
     if queue.settings.logo != "Top":
-        print(f"To print it on every receipt: lpadmin -p {queue.name} -o Logo=Top")
+        print(f"To print it on every receipt: sudo lpadmin -p {queue.name} -o Logo=Top")
 
 
 def _store(queue: Queue, logo: logos.Logo, force: bool) -> str:
