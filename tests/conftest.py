@@ -32,6 +32,8 @@ def shared_cups(code):
 @pytest.fixture
 def cups(shared_cups):
     """A cupsd that many tests use in turn. Each finds it without queues or configuration."""
+    for memory in shared_cups.home.glob("state/devices/*"):
+        memory.unlink()  # An earlier test's printer may have had the same port.
     yield shared_cups
     connection = shared_cups.connection()
     for name in connection.getPrinters():

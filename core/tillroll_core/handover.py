@@ -3,10 +3,11 @@
 This runs for every job, so it imports only built-in modules. Even `os` would cost a millisecond.
 
 1. We connect, and are greeted with the folder that the other side's code came from.
-2. We send the arguments, the environment and our three standard descriptors. They go only now,
-   because a process that is stuck would otherwise hold the job's pipes open for ever.
+2. We send the arguments, the environment, cupsd's pid and our three standard descriptors. They go
+   only now, because a process that is stuck would otherwise hold the job's pipes open for ever.
 3. A fork does the job and answers with one byte, our exit status. When our end of the connection
-   closes, because we were cancelled or killed, it takes that as a cancel.
+   closes, because we were cancelled or killed, it takes that as a cancel. So
+   it does cupsd's death.
 """
 
 import _signal  # type: ignore[import-not-found]
@@ -42,7 +43,7 @@ def _send_job(warm: _socket.socket, program: str) -> bool:
         if warm.recv(4096) != GREETING:
             return False
         warm.sendmsg(
-            [marshal.dumps((sys.argv, posix.environ))],
+            [marshal.dumps((sys.argv, posix.environ, posix.getppid()))],
             [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, descriptors)],
         )
     except OSError:
@@ -51,26 +52,20 @@ def _send_job(warm: _socket.socket, program: str) -> bool:
 
 
 def _await_status(warm: _socket.socket, program: str) -> int:
-    cupsd, cancels = posix.getppid(), []
+    cancels = []
 
     def cancel(*_: object) -> None:
         cancels.append(True)
         warm.shutdown(_socket.SHUT_WR)
 
     _signal.signal(_signal.SIGTERM, cancel)
+    warm.settimeout(None)
     try:
-        while True:
-            try:
-                status = warm.recv(1)[0]
-            except TimeoutError:
-                if posix.getppid() != cupsd:  # It was killed, and its successor will start afresh.
-                    cancel()
-                continue
-            except ConnectionResetError:  # It ended before any fork had read our request.
-                status = DECLINED
-            return 1 if cancels and status == DECLINED else status
+        status = warm.recv(1)[0]
+    except ConnectionResetError:  # It ended before any fork had read our request.
+        status = DECLINED
     except (OSError, IndexError):
         posix.write(2, f"ERROR: The {program} crashed on this job.\n".encode())
-        return 1
-    finally:
-        _signal.signal(_signal.SIGTERM, _signal.SIG_DFL)
+        status = 1
+    _signal.signal(_signal.SIGTERM, _signal.SIG_DFL)
+    return 1 if cancels and status == DECLINED else status

@@ -67,7 +67,7 @@ class Runner:
     def _give_up(self, why: str) -> NoReturn:
         self._writing.acquire()
         try:
-            _write(self._output.give_up(why or "The job was stopped."))
+            _write(self._output.give_up(why))
         finally:
             self._leave(why)
 

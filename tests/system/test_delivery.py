@@ -8,6 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from kit import paper, sample, until
+from rig.daemon import private_daemon
 from rig.receipts import Marked, found, ink, joined
 from tillroll_backend import requests, uri
 from tillroll_core import audit, finishing, models
@@ -57,14 +58,15 @@ class Till:
         return " ".join(piece.text for piece in self.printer.receipts()).split()
 
 
-@pytest.fixture
+@pytest.fixture(params=["cold", "with the daemon"])
 def set_up(request, monkeypatch):
     """Makes a queue for a printer that has been met before, and so is known to answer."""
     cups = request.getfixturevalue("own_cups" if "own_cups" in request.fixturenames else "cups")
     monkeypatch.setenv("TILLROLL_HOME", str(cups.home))
-    for memory in cups.home.glob("state/devices/*"):
-        memory.unlink()  # An earlier test's printer may have had the same port.
     with ExitStack() as servers:
+        if request.param != "cold":  # Faults are planned by the byte, which a poll would upset.
+            cups.configure("[daemon]\npoll_seconds = 0")
+            servers.enter_context(private_daemon(cups)).await_warmth()
 
         def make(model=EPSON, link=TcpPrinter, met=True, **options):
             server = servers.enter_context(link(models.load(model), **options))
@@ -334,7 +336,7 @@ def test_a_raw_queue_makes_copies_confirms_and_does_only_the_finishing_asked_for
 def test_cuts(set_up, write, options, cuts):
     till = set_up(GENERIC, met=False)
     assert till.print(write(b"One\n\fTwo\n"), **options).pages == 2
-    assert [piece.cut for piece in till.printer.receipts()] == cuts
+    until(lambda: [piece.cut for piece in till.printer.receipts()] == cuts)  # WhenIdle comes late.
 
 
 def test_a_blank_job_opens_both_drawers_beeps_and_uses_no_paper(set_up, blank):

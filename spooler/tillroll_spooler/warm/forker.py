@@ -113,7 +113,7 @@ def _adopt(launcher: socket.socket) -> Job:
 
     launcher.set_inheritable(False)
     request, descriptors, _, _ = socket.recv_fds(launcher, _REQUEST_BYTES, 3)
-    argv, environ = marshal.loads(request)
+    argv, environ, cupsd = marshal.loads(request)
     for number, descriptor in enumerate(descriptors):
         os.dup2(descriptor, number)
         os.close(descriptor)
@@ -123,7 +123,14 @@ def _adopt(launcher: socket.socket) -> Job:
         os.environ.pop("TMPDIR", None)
     if not all(map(_can_read, [os.environ.get("PPD", ""), *argv[6:]])):
         finish(handover.DECLINED)
-    return Job(argv, launcher.fileno(), finish)
+    # A cupsd that was killed will run the job again, so this run must not count as its end.
+    with select.epoll() as either:
+        try:
+            either.register(os.pidfd_open(cupsd), select.EPOLLIN)
+        except OSError:  # It has gone already, or this is Linux before 5.3.
+            finish(handover.DECLINED)
+        either.register(launcher, select.EPOLLIN)
+        return Job(argv, os.dup(either.fileno()), finish)
 
 
 def _can_read(path: str) -> bool:
