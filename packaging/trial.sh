@@ -35,7 +35,7 @@ start_daemon() {
     setpriv --no-new-privs --bounding-set "-all$(printf ',+%s' $capabilities | sed 's/CAP_//g')" \
         tillroll daemon >daemon.log 2>&1 &
     daemon=$!
-    wait_for 'grep "renderer is ready" daemon.log'
+    wait_for 'grep "renderer is ready" daemon.log && grep "backend is ready" daemon.log'
 }
 
 stop_daemon() {
