@@ -69,7 +69,7 @@ set_up() {
     make_environment "$1"
     PATH=$environment/bin:$PATH:/usr/sbin
     PYTHONPATH=$CHECKOUT/scripts
-    for package in "$CHECKOUT"/*/tillroll_*; do
+    for package in "$CHECKOUT"/*/tillroll_*/; do
         PYTHONPATH=$PYTHONPATH:$(dirname "$package")
     done
     export PATH PYTHONPATH

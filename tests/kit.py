@@ -73,7 +73,7 @@ def paper(path, model="generic-80", **options):
 
 def tillroll(*arguments, **more):
     """Run the command, without CUPS. Its output is bytes."""
-    packages = os.pathsep.join(str(path.parent) for path in CHECKOUT.glob("*/tillroll_*"))
+    packages = os.pathsep.join(str(path.parent) for path in CHECKOUT.glob("*/tillroll_*/"))
     command = [sys.executable, "-m", "tillroll_cli", *map(str, arguments)]
     return subprocess.run(
         command, env=os.environ | {"PYTHONPATH": packages}, capture_output=True, **more

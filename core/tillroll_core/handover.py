@@ -35,15 +35,21 @@ def offer(program: str) -> None:
     warm.close()
 
 
+def inodes(paths: list[str | bytes]) -> dict[str | bytes, tuple[int, ...]]:
+    """By these the other side tells whether a path means the same file in the daemon's sandbox."""
+    return {path: posix.stat(path)[1:3] for path in paths}
+
+
 def _send_job(warm: _socket.socket, program: str) -> bool:
     descriptors = b"".join(fd.to_bytes(4, sys.byteorder) for fd in (0, 1, 2))
+    files: list[str | bytes] = [posix.environ.get(b"PPD", b""), *sys.argv[6:]]
     try:
         warm.settimeout(_PATIENCE_SECONDS)
         warm.connect(socket_path(program))
         if warm.recv(4096) != GREETING:
             return False
         warm.sendmsg(
-            [marshal.dumps((sys.argv, posix.environ, posix.getppid()))],
+            [marshal.dumps((sys.argv, posix.environ, posix.getppid(), inodes(files)))],
             [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, descriptors)],
         )
     except OSError:

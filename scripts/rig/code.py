@@ -23,7 +23,7 @@ def open_folder() -> Iterator[Path]:
 @contextmanager
 def readable_code() -> Iterator[Path]:
     with open_folder() as folder:
-        for package in CHECKOUT.glob("*/tillroll_*"):
+        for package in CHECKOUT.glob("*/tillroll_*/"):
             shutil.copytree(
                 package, folder / package.name, ignore=shutil.ignore_patterns("__pycache__")
             )

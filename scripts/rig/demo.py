@@ -40,6 +40,7 @@ def main(document: Path) -> str | None:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # So that it cleans up.
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, lambda *_: sys.exit(1))  # So that it cleans up.
     given = Path(sys.argv[1]).absolute() if sys.argv[1:] else None
     sys.exit(main(given or CHECKOUT / "tests/samples/receipt-80.pdf"))

@@ -1,4 +1,3 @@
-import ctypes
 import socket
 import struct
 import subprocess
@@ -13,7 +12,7 @@ from rig.code import CHECKOUT
 from tillroll_backend.transports import hosts, tcp
 from tillroll_backend.transports.base import AbsentError, LinkLostError, Ready, WokenError
 
-SO_ATTACH_FILTER = 26
+IP_MINTTL = 21
 
 
 @pytest.fixture
@@ -44,10 +43,7 @@ def pair(server):
 
 def pull_the_plug(peer):
     """The kernel drops every packet for this socket, and so does not even answer with a reset."""
-    drop_all = ctypes.create_string_buffer(struct.pack("HBBI", 0x06, 0, 0, 0))
-    peer.setsockopt(
-        socket.SOL_SOCKET, SO_ATTACH_FILTER, struct.pack("HP", 1, ctypes.addressof(drop_all))
-    )
+    peer.setsockopt(socket.IPPROTO_IP, IP_MINTTL, 255)
 
 
 def read_to_the_end(printer, chatter=b""):

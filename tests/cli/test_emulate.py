@@ -17,7 +17,7 @@ CUT, BARRIER = b"\x1dVB\0", b"\x1dr\x01"
 
 @contextmanager
 def emulator(folder, *arguments, model="epson-tm-t20iii", stdin=subprocess.DEVNULL):
-    packages = os.pathsep.join(str(path.parent) for path in CHECKOUT.glob("*/tillroll_*"))
+    packages = os.pathsep.join(str(path.parent) for path in CHECKOUT.glob("*/tillroll_*/"))
     command = [sys.executable, "-m", "tillroll_cli", "emulate", "--model", model, "--out", folder]
     pipes = {"stdin": stdin, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     environment = os.environ | {"PYTHONPATH": packages}

@@ -86,8 +86,11 @@ def test_the_policy_holds_with_the_daemon_or_without(cups, either_way, till, dev
 def test_by_default_it_is_for_whoever_may_print_there(cups, either_way, till, device):
     for rule in ("allow:ann,@no-such-group", f"deny:bob,{ME}"):
         cups.run("lpadmin", "-p", till, "-u", rule)
-        assert "does not let" in cups.tillroll("drawer", till, check=False).stderr
-        assert "may not use" in cups.tillroll("cut", till, check=False).stderr
+        for command in ("drawer", "cut"):
+            said = cups.tillroll(command, till, check=False).stderr
+            assert f"{ME} may not" in said or (
+                ME != "root" and "no queue" in said
+            )  # CUPS hides it.
     cups.run("lpadmin", "-p", till, "-u", f"allow:ann,{ME}")
     cups.tillroll("drawer", till)
     assert len(device.printer.pulses) == 1

@@ -162,6 +162,18 @@ def whole_receipts(device):
     return [receipt.dots for receipt in device.printer.receipts()].count(expected.dots)
 
 
+def test_a_path_that_means_another_file_to_the_renderer_is_left_to_the_filter(cups, warm, tmp_path):
+    (tmp_path / "etc").mkdir()
+    (tmp_path / "etc/os-release").write_bytes(sample("order.txt").read_bytes())
+    done = subprocess.run(
+        [cups.folder / "bin/filter/tillroll", "1", "ann", "title", "1", "", "etc/os-release"],
+        env=cups.env | {"PPD": str(cups.folder / "data/model/tillroll/generic-80.ppd")},
+        cwd=tmp_path,  # The renderer's is /.
+        capture_output=True,
+    )
+    assert done.stdout == run_filter(cups, "order.txt")[0]
+
+
 def test_the_limits_hold_in_a_fork(cups, warm):
     cups.configure("[limits]\npaper_mm = 10")
     assert run_filter(cups, "receipt-80.pdf") == (b"", 1, "warm")

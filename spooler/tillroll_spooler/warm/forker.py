@@ -113,7 +113,7 @@ def _adopt(launcher: socket.socket) -> Job:
 
     launcher.set_inheritable(False)
     request, descriptors, _, _ = socket.recv_fds(launcher, _REQUEST_BYTES, 3)
-    argv, environ, cupsd = marshal.loads(request)
+    argv, environ, cupsd, inodes = marshal.loads(request)
     for number, descriptor in enumerate(descriptors):
         os.dup2(descriptor, number)
         os.close(descriptor)
@@ -121,7 +121,7 @@ def _adopt(launcher: socket.socket) -> Job:
     os.environb.update(environ)
     if not os.access(os.environ.get("TMPDIR", "/"), os.W_OK):
         os.environ.pop("TMPDIR", None)
-    if not all(map(_can_read, [os.environ.get("PPD", ""), *argv[6:]])):
+    if not _are_ours_too(inodes):
         finish(handover.DECLINED)
     # A cupsd that was killed will run the job again, so this run must not count as its end.
     with select.epoll() as either:
@@ -133,10 +133,10 @@ def _adopt(launcher: socket.socket) -> Job:
         return Job(argv, os.dup(either.fileno()), finish)
 
 
-def _can_read(path: str) -> bool:
-    """Whether the path means here, in the daemon's sandbox, what it meant to the launcher."""
-    is_plain = path.startswith("/") and not path.startswith(("/dev/", "/proc/"))
-    return is_plain and os.access(path, os.R_OK)
+def _are_ours_too(inodes: dict[str | bytes, tuple[int, ...]]) -> bool:
+    """Whether the job's files can be read here, and are the ones that the launcher sees."""
+    paths = list(inodes)
+    return all(os.access(path, os.R_OK) for path in paths) and handover.inodes(paths) == inodes
 
 
 def _loaded_files() -> list[str]:
