@@ -71,3 +71,9 @@ def test_queues_with_any_names_get_profiles_of_their_own():
     assert (
         len({local_profile.write(n, models.load("generic-80"), Answers()).id for n in names}) == 4
     )
+
+
+@pytest.mark.parametrize("queue", ["front_till", "Kasse.Süd", "收银台", "x" * 127])
+def test_any_queue_name_gives_a_valid_profile(queue):
+    profile = local_profile.write(queue, models.load("generic-80"), Answers(gap_mm=19))
+    assert models.load(profile.id).paper.exit_gap_mm == 19

@@ -27,7 +27,7 @@ def path_for(queue: str) -> str:
 
 def _id_for(queue: str) -> str:
     name = queue.lower()
-    plain = re.sub("[^a-z0-9_-]", "", name)
+    plain = re.sub("[^a-z0-9-]", "", name)[:40]  # A queue's name may hold more than an id may.
     return f"local-{name}" if plain == name else f"local-{plain}-{zlib.crc32(name.encode()):08x}"
 
 
