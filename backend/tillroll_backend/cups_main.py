@@ -1,6 +1,5 @@
 """The backend as cupsd runs it."""
 
-import _signal  # type: ignore[import-not-found]  # signal would build its enums for every job.
 import os
 import time
 from collections.abc import Mapping, Sequence
@@ -10,11 +9,11 @@ from tillroll_backend.delivery import Delivery, Outcome
 from tillroll_backend.finisher import Finisher, Job
 from tillroll_backend.intake import Intake
 from tillroll_backend.loop import Cancel, Loop
-from tillroll_core import config, models, policy
+from tillroll_core import models, policy, signals
 from tillroll_core.config import QueueRules
 from tillroll_core.settings import Settings
 from tillroll_ppd import job as cups_job
-from tillroll_ppd.cupslog import say
+from tillroll_ppd.cupslog import say, warn
 from tillroll_ppd.job import CupsJob
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
@@ -26,8 +25,6 @@ _HELD = 3
 _STOP_QUEUE = 4  # The job is kept.
 _CANCELLED = 5
 
-_DEFAULT_MODEL = "generic-80"
-
 
 def main(
     argv: Sequence[str], environ: Mapping[str, str] = os.environ, launcher: int | None = None
@@ -35,7 +32,10 @@ def main(
     """A fork of the warm backend is not cupsd's child. It hears of a cancel from `launcher`."""
     if len(argv) == 1:
         return _list_devices()
-    cancel = Cancel(_cancel_descriptor(), os.getppid()) if launcher is None else Cancel(launcher)
+    if launcher is None:
+        cancel = Cancel(signals.descriptor(signals.SIGTERM), os.getppid())
+    else:
+        cancel = Cancel(launcher)
     try:
         # The filter has warned of the same options.
         return _deliver(cups_job.read(argv, environ, lambda _: None), environ, cancel)
@@ -52,21 +52,14 @@ def _list_devices() -> int:
     return _COMPLETED
 
 
-def _cancel_descriptor() -> int:
-    readable, writable = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-    _signal.set_wakeup_fd(writable)
-    _signal.signal(_signal.SIGTERM, lambda *_: None)
-    return readable
-
-
 def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
     address = uri.parse(environ.get("DEVICE_URI", ""))
-    profile = job.profile or models.load(address.model or _DEFAULT_MODEL)
+    profile = job.profile or models.load(address.model or uri.DEFAULT_MODEL)
     framed = job.profile is not None and job.file is None
-    rules, refusal = _rules(job)
+    rules, refusal = policy.consult(job.queue, job.user)
     settings = job.settings if framed else _plain_settings(job, profile)
     finisher = Finisher(
-        Job(_key(job), job.id, job.queue, job.user, settings, refusal), profile, _warn
+        Job(_key(job), job.id, job.queue, job.user, settings, refusal), profile, warn
     )
     intake = Intake(
         profile, framed=framed, skip_receipts=finisher.confirmed, may_open_drawer=not refusal
@@ -91,20 +84,10 @@ def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
     return status
 
 
-def _rules(job: CupsJob) -> tuple[QueueRules, str | None]:
-    """The queue's rules, and why they keep this job from the drawer, if they do."""
-    try:
-        rules = config.load().rules(job.queue)
-    except TillrollError as error:
-        return QueueRules(), f"its policy cannot be read. {error}"
-    allowed = policy.may_open_drawer(rules, job.user)
-    return rules, None if allowed else "the queue's policy does not allow this user."
-
-
 def _plain_settings(job: CupsJob, profile: Profile) -> Settings:
     if job.file is None:  # Another driver's filter has run, and has seen to the options.
         return Settings().for_raw_job()
-    return job.settings_for(profile, _warn).for_raw_job()
+    return job.settings_for(profile, warn).for_raw_job()
 
 
 def _key(job: CupsJob) -> str:
@@ -119,10 +102,6 @@ def _expiry(job: CupsJob, rules: QueueRules) -> float:
     # CUPS counts whole seconds. The doubt goes to the job.
     age_seconds = max(time.time() - int(created) - 1, 0) if created.isdecimal() else 0
     return time.monotonic() + rules.expire_seconds - age_seconds
-
-
-def _warn(message: str) -> None:
-    say("WARNING", message)
 
 
 class _Reporter:
@@ -157,7 +136,7 @@ class _Reporter:
                 self._inform(now.message if now.reasons or not self._pages else "Printed.")
                 return _COMPLETED
             case Outcome.UNCONFIRMED:
-                _warn("Sent, but unconfirmed: the printer does not say whether it has printed.")
+                warn("Sent, but unconfirmed: the printer does not say whether it has printed.")
                 return _COMPLETED
             case Outcome.PASSED_ON:
                 self._inform(f"{now.message} Trying the next printer in the class.")

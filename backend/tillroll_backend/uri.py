@@ -8,6 +8,7 @@ from tillroll_protocol.errors import TillrollError
 
 SCHEME = "escpos"
 TCP_PORT = 9100
+DEFAULT_MODEL = "generic-80"  # Where neither the PPD nor the URI names one.
 PARITIES = ("none", "even", "odd")
 FLOWS = ("none", "rtscts", "xonxoff", "dtrdsr")
 

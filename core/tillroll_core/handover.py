@@ -6,8 +6,7 @@ This runs for every job, so it imports only built-in modules. Even `os` would co
 2. We send the arguments, the environment, cupsd's pid and our three standard descriptors. They go
    only now, because a process that is stuck would otherwise hold the job's pipes open for ever.
 3. A fork does the job and answers with one byte, our exit status. When our end of the connection
-   closes, because we were cancelled or killed, it takes that as a cancel. So
-   it does cupsd's death.
+   closes, because we were cancelled or killed, or when cupsd dies, it takes that as a cancel.
 """
 
 import _signal  # type: ignore[import-not-found]

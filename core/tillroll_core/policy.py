@@ -5,16 +5,25 @@ import os
 import pwd
 from collections.abc import Iterable
 
+from tillroll_core import config
 from tillroll_core.config import QueueRules
+from tillroll_protocol.errors import TillrollError
 
 
-def names_people(rules: QueueRules) -> bool:
-    return rules.drawer_users is not None or rules.drawer_groups is not None
+def consult(queue: str, user: str) -> tuple[QueueRules, str | None]:
+    """The queue's rules as they stand now, and why they keep this user from the drawer, if they do.
+
+    It is for a user who may print there. Root is no exception: a job can claim any name.
+    """
+    try:
+        rules = config.load().rules(queue)
+    except TillrollError as error:
+        return QueueRules(), f"its policy cannot be read. {error}"
+    return rules, None if _allow(rules, user) else "the queue's policy does not allow this user."
 
 
-def may_open_drawer(rules: QueueRules, user: str) -> bool:
-    """For a user who may print on the queue. Root is no exception: a job can claim any name."""
-    if not names_people(rules):
+def _allow(rules: QueueRules, user: str) -> bool:
+    if rules.drawer_users is None and rules.drawer_groups is None:
         return True
     return user in (rules.drawer_users or ()) or in_any_group(user, rules.drawer_groups or ())
 

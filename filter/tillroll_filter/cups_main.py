@@ -10,7 +10,7 @@ from tillroll_filter.printout import Task
 from tillroll_filter.readers import foreign
 from tillroll_filter.runner import Runner
 from tillroll_ppd import job as cups_job
-from tillroll_ppd.cupslog import say
+from tillroll_ppd.cupslog import say, warn
 from tillroll_protocol.errors import TillrollError
 
 
@@ -28,7 +28,7 @@ def main(
         exit_with(0 if failure is None else 1)
 
     try:
-        job = cups_job.read(argv, environ, _warn)
+        job = cups_job.read(argv, environ, warn)
         if job.profile is None:
             raise TillrollError("This queue's PPD is not tillroll's. Set one with `lpadmin -m`.")
         limits = config.load().limits
@@ -41,7 +41,7 @@ def main(
         leave(str(error))
 
     settings = job.settings._replace(raw=is_raw)
-    task = Task(job.profile, settings, limits, _warn, job.queue, job.title, job.user, job.id)
+    task = Task(job.profile, settings, limits, warn, job.queue, job.title, job.user, job.id)
     place = _place(path)
     if framed:  # Our backend counts the pages, as the printer confirms them.
         runner = Runner(task, Framed(place), leave)
@@ -55,10 +55,6 @@ def _spool_stdin() -> str:
 
     with open(0, "rb", closefd=False) as stdin:
         return keep(stdin)
-
-
-def _warn(message: str) -> None:
-    say("WARNING", message)
 
 
 def _place(path: str) -> Place:

@@ -7,12 +7,12 @@ process itself. Writes are locked against it, which keeps the stream on a comman
 import os
 import resource
 import select
-import signal
 import time
 from _thread import allocate_lock, start_new_thread
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
+from tillroll_core import signals
 from tillroll_core.config import Limits
 from tillroll_filter import job
 from tillroll_filter.outputs import Output
@@ -39,7 +39,8 @@ class Runner:
     def run(self, path: str, cancel_fds: Sequence[int] = ()) -> NoReturn:
         """Write to standard output. A signal cancels, and so does input on `cancel_fds`."""
         limit_memory(self._task.limits.memory_mb)
-        start_new_thread(self._watch, ([_signal_fd(), *cancel_fds], time.process_time()))
+        signalled = signals.descriptor(signals.SIGTERM, signals.SIGINT)
+        start_new_thread(self._watch, ([signalled, *cancel_fds], time.process_time()))
         try:
             with self._writing:
                 _write(self._output.begin())
@@ -87,14 +88,6 @@ def limit_memory(megabytes: int) -> None:
     wanted = megabytes << 20
     if ceiling == resource.RLIM_INFINITY or wanted < ceiling:
         resource.setrlimit(resource.RLIMIT_DATA, (wanted, ceiling))
-
-
-def _signal_fd() -> int:
-    readable, writable = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-    signal.set_wakeup_fd(writable)
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: None)
-    return readable
 
 
 def _write(data: bytes) -> None:

@@ -17,3 +17,7 @@ def say(directive: Directive, message: str) -> None:
         os.write(2, f"{directive}: {text}\n".encode())
     except OSError:
         return  # cupsd has gone; the job must still end cleanly.
+
+
+def warn(message: str) -> None:
+    say("WARNING", message)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 from tillroll_backend import requests, uri
-from tillroll_core import audit, config, finishing, idle_cut, policy
+from tillroll_core import audit, finishing, idle_cut, policy
 from tillroll_core.settings import Settings
 from tillroll_ppd.reading import settings_from
 from tillroll_protocol.errors import TillrollError
@@ -63,11 +63,8 @@ def _pulse(queue: Queue, user: str, reason: str, send: Callable[[], None]) -> No
 def _refusal(queue: Queue, user: str) -> str | None:
     if not queue.lets_print(user):
         return "CUPS does not let this user print there."
-    try:
-        rules = config.load().rules(queue.name)
-    except TillrollError as error:
-        return f"its policy cannot be read. {error}"
-    return None if policy.may_open_drawer(rules, user) else "its policy does not allow this user."
+    _, why_not = policy.consult(queue.name, user)
+    return why_not
 
 
 def _settings(queue: Queue, options: Mapping[str, str]) -> Settings:

@@ -4,13 +4,12 @@ import fcntl
 import logging
 import os
 import resource
-import signal
 import threading
 import time
 from functools import partial
 from typing import Protocol
 
-from tillroll_core import config, paths
+from tillroll_core import config, paths, signals
 from tillroll_core.config import Config
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.answers import answer
@@ -39,12 +38,12 @@ class Daemon:
     def run(self) -> None:
         _become_the_only_one()
         _allow_many_descriptors()
-        signals = _signal_descriptor()
+        signalled = signals.descriptor(signals.SIGHUP, signals.SIGINT, signals.SIGTERM)
         self._apply(self._config)
         server = Server(partial(answer, self._roster))
         threading.Thread(target=self._roster.follow, daemon=True).start()
         log.info("Listening on %s.", paths.daemon_socket())
-        while os.read(signals, 1)[0] == signal.SIGHUP:
+        while os.read(signalled, 1)[0] == signals.SIGHUP:
             self._reload()
         for part in (server, self._metrics, *self._keepers):
             if part:
@@ -104,12 +103,3 @@ def _allow_many_descriptors() -> None:
     """Each poll takes a few, and hundreds of printers may hang at once."""
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
-
-
-def _signal_descriptor() -> int:
-    readable, writable = os.pipe()
-    os.set_blocking(writable, False)
-    signal.set_wakeup_fd(writable)
-    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: None)
-    return readable

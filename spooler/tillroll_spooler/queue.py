@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tillroll_backend.uri import parse
+from tillroll_backend.uri import DEFAULT_MODEL, parse
 from tillroll_core import models, policy
 from tillroll_core.settings import Settings
 from tillroll_ppd import queue_ppd
@@ -40,6 +40,6 @@ def from_cups(name: str, uri: str, ppd: bytes) -> Queue | None:
     if model_id is None:
         if not uri.startswith(SCHEME):
             return None
-        model_id, defaults = parse(uri).model or "generic-80", {}
+        model_id, defaults = parse(uri).model or DEFAULT_MODEL, {}
     profile = models.load(model_id)
     return Queue(name, uri, profile, settings_from(profile, {}, lambda _: None, defaults))

@@ -83,7 +83,7 @@ def _for_width(current: Profile, width_dots: int) -> dict[str, Table]:
             "feed_unit_mm": round(current.paper.feed_unit_mm * row_scale, 5),
         },
         "font": {
-            "columns": width_dots // (font.cell_a if font.used == "A" else font.cell_b)[0],
+            "columns": width_dots // font.cell[0],
             "spacing_mm": round(font.spacing_mm * row_scale, 3),
         },
     }

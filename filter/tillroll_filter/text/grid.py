@@ -37,7 +37,7 @@ def standard(profile: Profile) -> Grid:
     head, font = profile.head, profile.font
     line_rows = round(font.spacing_mm / head.row_mm)
     if profile.paper.spacing == "gap":
-        line_rows += (font.cell_a if font.used == "A" else font.cell_b)[1]
+        line_rows += font.cell[1]
     return Grid(head, head.width_dots // font.columns, line_rows)
 
 
