@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from tillroll_backend.transports import sysfs
-from tillroll_backend.uri import SCHEME, quote
+from tillroll_backend.uri import quote
 from tillroll_core import models
+from tillroll_core.scheme import SCHEME
 
 DEVICES = "/dev"
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
+from tillroll_core.scheme import SCHEME
 from tillroll_protocol.errors import TillrollError
 
-SCHEME = "escpos"
 TCP_PORT = 9100
 DEFAULT_MODEL = "generic-80"  # Where neither the PPD nor the URI names one.
 PARITIES = ("none", "even", "odd")

@@ -3,17 +3,17 @@
 import contextlib
 import glob
 import os
-import tempfile
 
 from tillroll_cli import launchers
 from tillroll_cli.terminal import warn
-from tillroll_core import models, paths
+from tillroll_core import files, models
+from tillroll_core.scheme import SCHEME
 from tillroll_ppd import generate
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
 
 _SERVERBINS = ("/usr/lib/cups", "/usr/libexec/cups", "/usr/lib64/cups")
-_DATADIR = "/usr/share/cups"
+SYSTEM_DATADIR = "/usr/share/cups"
 _PPD_FOLDER = "tillroll"
 
 
@@ -24,16 +24,12 @@ def system_serverbin() -> str:
     raise TillrollError("CUPS is not installed. Install it, or give --serverbin and --datadir.")
 
 
-def system_datadir() -> str:
-    return _DATADIR
-
-
 def filter_path(serverbin: str) -> str:
     return os.path.join(serverbin, "filter", generate.FILTER)
 
 
 def backend_path(serverbin: str) -> str:
-    return os.path.join(serverbin, "backend", "escpos")
+    return os.path.join(serverbin, "backend", SCHEME)
 
 
 def ppd_name(model_id: str) -> str:
@@ -42,9 +38,9 @@ def ppd_name(model_id: str) -> str:
 
 
 def install_programs(serverbin: str, runtime: launchers.Runtime) -> None:
-    write(filter_path(serverbin), launchers.filter_program(runtime), 0o755)
+    files.write(filter_path(serverbin), launchers.filter_program(runtime), 0o755)
     # 0700 has cupsd run it as root: its own user may not open serial ports or detach usblp.
-    write(backend_path(serverbin), launchers.backend_program(runtime), 0o700)
+    files.write(backend_path(serverbin), launchers.backend_program(runtime), 0o700)
 
 
 def install_ppds(datadir: str) -> int:
@@ -56,7 +52,7 @@ def install_ppds(datadir: str) -> int:
 
 def install_ppd(datadir: str, profile: Profile) -> str:
     path = os.path.join(datadir, "model", ppd_name(profile.id))
-    write(path, generate.ppd(profile), 0o644)
+    files.write(path, generate.ppd(profile))
     return path
 
 
@@ -78,16 +74,3 @@ def remove_ppds(datadir: str) -> None:
 
 def _installed_ppds(datadir: str) -> list[str]:
     return glob.glob(os.path.join(glob.escape(datadir), "model", ppd_name("*")))
-
-
-def write(path: str, text: str, mode: int) -> None:
-    """Replace the file in one step, since a job may be starting."""
-    try:
-        folder = paths.make_folder(os.path.dirname(path))
-        descriptor, draft = tempfile.mkstemp(dir=folder, prefix=".")
-    except PermissionError:
-        raise TillrollError(f"No permission to write {path}. Run this with sudo.") from None
-    with open(descriptor, "wb") as file:
-        file.write(text.encode())
-        os.fchmod(descriptor, mode)
-    os.replace(draft, path)

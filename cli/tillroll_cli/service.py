@@ -10,8 +10,8 @@ import sys
 from importlib import resources
 
 from tillroll_cli import manual
-from tillroll_cli.installation import write
 from tillroll_cli.terminal import warn
+from tillroll_core.files import write
 from tillroll_protocol.errors import TillrollError
 
 _UNIT = "/etc/systemd/system/tillroll.service"
@@ -30,14 +30,14 @@ def install(with_daemon: bool) -> None:
         return
     _remove_manual()
     for path, text in manual.files().items():
-        write(os.path.join(_SHARE, path), text, 0o644)
+        write(os.path.join(_SHARE, path), text)
     files = resources.files("tillroll_cli") / "system"
-    write(_RULE, (files / os.path.basename(_RULE)).read_text(), 0o644)
+    write(_RULE, (files / os.path.basename(_RULE)).read_text())
     if shutil.which("udevadm") and os.path.isdir("/run/udev"):
         _run("udevadm", "control", "--reload")
     command = shlex.join([sys.executable, "-I", "-m", "tillroll_cli"])
     unit = (files / os.path.basename(_UNIT)).read_text()
-    write(_UNIT, unit.replace("/usr/bin/tillroll", command), 0o644)
+    write(_UNIT, unit.replace("/usr/bin/tillroll", command))
     if _systemd_runs():
         _run("systemctl", "daemon-reload")
         if with_daemon:

@@ -41,9 +41,9 @@ def status(name: str) -> list[Message]:
 
 def _queues(name: str) -> "list[Queue]":
     from tillroll_cli import queues
-    from tillroll_spooler.queue import SCHEME
+    from tillroll_core import scheme
 
-    names = [name] if name else [n for n, u in queues.device_uris().items() if u.startswith(SCHEME)]
+    names = [name] if name else [n for n, u in queues.device_uris().items() if scheme.is_ours(u)]
     found = list(map(queues.find, names))
     for queue in found:
         if not queue.has_our_backend:

@@ -7,7 +7,7 @@ import contextlib
 import fcntl
 import os
 
-from tillroll_core import paths
+from tillroll_core import files, paths
 from tillroll_core.settings import Settings
 
 
@@ -16,11 +16,7 @@ def defer(queue: str, settings: Settings) -> bool:
     if not _daemon_holds_its_lock():
         return False
     try:
-        paths.make_folder(_folder())
-        draft = os.path.join(_folder(), f"#{os.getpid()}")  # No queue's name has a "#".
-        with open(draft, "w") as file:
-            file.write(f"{settings.cut_type} {settings.feed_after_mm}")
-        os.replace(draft, _path(queue))
+        files.replace(_path(queue), f"{settings.cut_type} {settings.feed_after_mm}".encode())
     except OSError:
         return False
     return True
@@ -29,7 +25,7 @@ def defer(queue: str, settings: Settings) -> bool:
 def owing() -> set[str]:
     """The queues, in lower case, that are owed a cut."""
     try:
-        return {name for name in os.listdir(_folder()) if not name.startswith("#")}
+        return {name for name in os.listdir(_folder()) if not name.startswith(files.DRAFT)}
     except FileNotFoundError:
         return set()
 

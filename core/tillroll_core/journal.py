@@ -10,7 +10,7 @@ import os
 from binascii import crc32
 from typing import NamedTuple
 
-from tillroll_core import paths
+from tillroll_core import files, paths
 
 FORMAT = 1
 
@@ -83,11 +83,7 @@ class Journal:
                 key = line.split()[1]
                 room -= 0 if key in newest else len(line) + 1
                 newest.setdefault(key, line)
-        with open(f"{self._path}.new", "wb") as file:
-            file.write(b"\n".join(reversed(newest.values())))
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(f"{self._path}.new", self._path)
+        files.replace(self._path, b"\n".join(reversed(newest.values())), 0o600)
 
 
 def _sealed(text: bytes) -> bytes:

@@ -10,7 +10,7 @@ import time
 from binascii import a2b_base64, b2a_base64
 from typing import Any, NamedTuple
 
-from tillroll_core import paths
+from tillroll_core import files, paths
 from tillroll_protocol.errors import TillrollError
 
 FORMAT = 1
@@ -108,16 +108,4 @@ def _read(path: str) -> dict[str, Any]:
 
 
 def _write(path: str, table: dict[str, Any]) -> None:
-    """All or nothing, and readable by the filter's user."""
-    draft = f"{path}.{os.getpid()}"
-    try:
-        paths.make_folder(os.path.dirname(path))
-        with open(draft, "w") as file:
-            os.fchmod(file.fileno(), 0o644)
-            json.dump({"format": FORMAT} | table, file)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    except OSError as error:
-        advice = " Run this with sudo." if isinstance(error, PermissionError) else ""
-        raise TillrollError(f"Cannot write {path}: {error.strerror}.{advice}") from None
+    files.write(path, json.dumps({"format": FORMAT} | table))

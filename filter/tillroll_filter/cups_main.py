@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import NoReturn
 
-from tillroll_core import config
+from tillroll_core import config, scheme
 from tillroll_filter.outputs import Framed, Place, Plain
 from tillroll_filter.printout import Task
 from tillroll_filter.readers import foreign
@@ -20,7 +20,7 @@ def main(
     exit_with: Callable[[int], NoReturn] = os._exit,
     cancel_fds: Sequence[int] = (),
 ) -> NoReturn:
-    framed = environ.get("DEVICE_URI", "").startswith("escpos:")
+    framed = scheme.is_ours(environ.get("DEVICE_URI", ""))
 
     def leave(failure: str | None) -> NoReturn:
         if failure:

@@ -10,9 +10,10 @@ from urllib.parse import quote
 
 import cups
 
+from tillroll_core import scheme
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler import libcups
-from tillroll_spooler.queue import SCHEME, Queue, from_cups
+from tillroll_spooler.queue import Queue, from_cups
 
 _EVENTS = ("printer-added", "printer-deleted", "printer-modified", "printer-state-changed")
 _LEASE_SECONDS = 300
@@ -80,15 +81,13 @@ class Cupsd:
         """Of the queues that use our backend."""
         with self._asking() as cupsd:
             printers = cupsd.getPrinters()
-        return [
-            name for name in printers if printers[name].get("device-uri", "").startswith(SCHEME)
-        ]
+        return [name for name, facts in printers.items() if _has_our_backend(facts)]
 
     def queue(self, name: str) -> Queue | None:
         """None unless it exists and uses our backend."""
         with self._asking() as cupsd:
             facts = _facts(cupsd, name, ("printer-name", "device-uri", *_ACCESS))
-            if not facts.get("device-uri", "").startswith(SCHEME):
+            if not _has_our_backend(facts):
                 return None
             ppd = _ppd(cupsd, name)
         queue = from_cups(facts["printer-name"], facts["device-uri"], ppd)
@@ -110,7 +109,7 @@ class Cupsd:
                 return False
             shown = set(facts.get("printer-state-reasons", ())) - {"none"}
             others = shown.difference(ours)
-            if not facts.get("device-uri", "").startswith(SCHEME) or shown == others.union(reasons):
+            if not _has_our_backend(facts) or shown == others.union(reasons):
                 return True
             if "paused" in others:  # The message is the administrator's reason for pausing.
                 message = facts["printer-state-message"]
@@ -119,6 +118,10 @@ class Cupsd:
             if _facts(cupsd, name, _STATE).get("device-uri") == "file:///dev/null":
                 cupsd.deletePrinter(name)
         return True
+
+
+def _has_our_backend(facts: dict[str, Any]) -> bool:
+    return scheme.is_ours(facts.get("device-uri", ""))
 
 
 def _is_processing(facts: dict[str, Any]) -> bool:

@@ -3,13 +3,11 @@
 from typing import NamedTuple
 
 from tillroll_backend.uri import DEFAULT_MODEL, parse
-from tillroll_core import models, policy
+from tillroll_core import models, policy, scheme
 from tillroll_core.settings import Settings
 from tillroll_ppd import queue_ppd
 from tillroll_ppd.reading import settings_from
 from tillroll_protocol.profile import Profile
-
-SCHEME = "escpos:"
 
 
 class Queue(NamedTuple):
@@ -23,7 +21,7 @@ class Queue(NamedTuple):
 
     @property
     def has_our_backend(self) -> bool:
-        return self.uri.startswith(SCHEME)
+        return scheme.is_ours(self.uri)
 
     def lets_print(self, user: str) -> bool:
         return _names(self.allowed, user) if self.allowed else not _names(self.denied, user)
@@ -38,7 +36,7 @@ def from_cups(name: str, uri: str, ppd: bytes) -> Queue | None:
     """None if it uses neither our PPD nor our backend. A raw queue's `ppd` is empty."""
     model_id, defaults = queue_ppd.parse(ppd)
     if model_id is None:
-        if not uri.startswith(SCHEME):
+        if not scheme.is_ours(uri):
             return None
         model_id, defaults = parse(uri).model or DEFAULT_MODEL, {}
     profile = models.load(model_id)

@@ -174,7 +174,7 @@ def test_a_hanging_resolver_is_bounded_and_can_be_interrupted(monkeypatch):
 
 
 def test_the_network_path_imports_nothing_slow(server):
-    folders = [str(CHECKOUT / name) for name in ("protocol", "backend")]
+    folders = [str(CHECKOUT / name) for name in ("protocol", "core", "backend")]
     program = f"""
 import sys
 sys.path += {folders!r}

@@ -7,9 +7,8 @@ import tomllib
 import zlib
 from typing import Any
 
-from tillroll_cli import installation
 from tillroll_cli.calibration.answers import Answers
-from tillroll_core import models, paths
+from tillroll_core import files, models, paths
 from tillroll_protocol import catalog
 from tillroll_protocol.profile import MM_PER_INCH, Profile
 
@@ -49,7 +48,7 @@ def write(queue: str, current: Profile, answers: Answers) -> Profile:
     if missing := [command for command in _commands(answers) if not current.has(command)]:
         table["commands"] = [*table.get("commands", ()), *missing]
     lines = (f"{key} = {_toml(value)}\n" for key, value in table.items())
-    installation.write(path, _HEADING + "".join(lines), 0o644)
+    files.write(path, _HEADING + "".join(lines))
     return models.load(_id_for(queue))
 
 

@@ -6,7 +6,7 @@ from tillroll_cli import prompts, queues, working
 from tillroll_cli.setting_up import locating, making, recognising
 from tillroll_cli.setting_up.making import Existing
 from tillroll_cli.terminal import AsJson, print_json, visible, warn
-from tillroll_core import models
+from tillroll_core import models, scheme
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
 
@@ -56,7 +56,7 @@ def run(
 def _find(old: Existing | None, taken: dict[str, str], asks: bool) -> str:
     if old is None:
         return locating.ask(taken) if asks else locating.the_only_one(taken)
-    if old.model_id or old.uri.startswith("escpos:"):
+    if old.model_id or scheme.is_ours(old.uri):
         return old.uri
     if asks and typer.confirm(f"{old.name} has another driver. Replace it?"):
         return locating.ask(taken)

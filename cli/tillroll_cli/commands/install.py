@@ -26,7 +26,7 @@ def run(serverbin: ServerBin = None, datadir: DataDir = None) -> None:
     if system:
         if obstacle:
             raise TillrollError(obstacle)
-        serverbin, datadir = installation.system_serverbin(), installation.system_datadir()
+        serverbin, datadir = installation.system_serverbin(), installation.SYSTEM_DATADIR
     elif obstacle:  # The folders may be for a cupsd that is not root's, or for another machine.
         warn(obstacle)
     if serverbin is not None:

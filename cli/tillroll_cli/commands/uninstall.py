@@ -15,7 +15,7 @@ def run(serverbin: ServerBin = None, datadir: DataDir = None) -> None:
     if serverbin is None and datadir is None:
         if os.geteuid() != 0:
             raise TillrollError("Only root can remove tillroll from CUPS. Run this with sudo.")
-        serverbin, datadir = installation.system_serverbin(), installation.system_datadir()
+        serverbin, datadir = installation.system_serverbin(), installation.SYSTEM_DATADIR
         service.remove()
     if serverbin is not None:
         installation.remove_programs(serverbin)

@@ -7,9 +7,10 @@ from tillroll_backend.transports import sysfs
 from tillroll_cli import queues, working
 from tillroll_cli.doctor.finding import Finding
 from tillroll_cli.setting_up import making, server
+from tillroll_core import scheme
 from tillroll_ppd import generate, queue_ppd
 from tillroll_protocol.errors import TillrollError
-from tillroll_spooler.queue import SCHEME, Queue
+from tillroll_spooler.queue import Queue
 
 _IPP_OVER_USB = "04"  # The protocol of an interface of the printer class.
 
@@ -18,7 +19,7 @@ def ours(uris: dict[str, str]) -> list[str]:
     return [
         name
         for name, device in uris.items()
-        if device.startswith(SCHEME) or queue_ppd.parse(queues.ppd_of(name)).model_id
+        if scheme.is_ours(device) or queue_ppd.parse(queues.ppd_of(name)).model_id
     ]
 
 
@@ -51,7 +52,7 @@ def _in_cups(queue: Queue) -> Iterator[Finding]:
 def _link(queue: Queue) -> Iterator[Finding]:
     if not queue.has_our_backend:
         message = "With another backend, a job counts as printed even when the paper is out."
-        fix = f"sudo tillroll add {queue.name} --uri URI, with one that starts with {SCHEME}"
+        fix = f"sudo tillroll add {queue.name} --uri URI, with an escpos: URI"
         yield Finding("link", "warning", message, fix)
     elif server.is_on_this_machine():
         yield from usb(uri.parse(queue.uri).device)

@@ -4,6 +4,7 @@ import re
 
 from tillroll_backend import discovery, uri
 from tillroll_cli import prompts
+from tillroll_core.scheme import SCHEME, is_ours
 from tillroll_protocol.errors import TillrollError
 
 _ADDRESS_HINT = "A network printer prints its address if you hold FEED down as you switch it on."
@@ -12,13 +13,13 @@ _ADDRESS_HINT = "A network printer prints its address if you hold FEED down as y
 def as_uri(given: str) -> str:
     """People type an address or a device's path. Another backend's URI is CUPS's to check."""
     if given.startswith("/"):
-        given = f"{uri.SCHEME}:{uri.quote(given, safe='/:?&=')}"
+        given = f"{SCHEME}:{uri.quote(given, safe='/:?&=')}"
     elif not re.match(r"[A-Za-z][A-Za-z0-9+.-]*:/", given):
-        given = f"{uri.SCHEME}://{given}"
-    if not given.lower().startswith(f"{uri.SCHEME}:"):
+        given = f"{SCHEME}://{given}"
+    if not is_ours(given):
         return given
     # cupsd knows schemes in lower case only, and refuses a query straight after a host or port.
-    given = re.sub(r"^(escpos://[^/?]+)\?", r"\1/?", uri.SCHEME + given[len(uri.SCHEME) :])
+    given = re.sub(r"^(\w+://[^/?]+)\?", r"\1/?", SCHEME + given[len(SCHEME) :])
     return uri.parse(given).uri
 
 

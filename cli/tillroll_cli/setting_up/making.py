@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tillroll_cli import queues
 from tillroll_core import models
+from tillroll_core.scheme import SCHEME
 from tillroll_ppd import generate, queue_ppd
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
@@ -104,7 +105,7 @@ def _lpadmin(*arguments: str) -> None:
     except TillrollError as error:
         # The last line: CUPS first remarks on the future of PPDs.
         said = [line for line in str(error).splitlines() if "deprecated" not in line][-1]
-        if 'scheme "escpos"' in said:
+        if f'scheme "{SCHEME}"' in said:
             step = "CUPS lacks tillroll's backend. Run: sudo tillroll install"
         elif re.search("Forbidden|Unauthorized", said):
             step = "Only an administrator may change queues. Run this with sudo."

@@ -7,7 +7,7 @@ from tillroll_backend.requests import Identity
 from tillroll_backend.transports import sysfs
 from tillroll_cli import prompts
 from tillroll_cli.terminal import warn
-from tillroll_core import models
+from tillroll_core import models, scheme
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
 
@@ -25,7 +25,7 @@ _TELLING_LETTERS = 5  # A shorter name, such as "V2", could be anybody's.
 
 def candidates(device_uri: str) -> list[Profile]:
     """The likeliest first. If there are none, a TillrollError says why."""
-    if not device_uri.startswith(f"{uri.SCHEME}:"):
+    if not scheme.is_ours(device_uri):
         raise TillrollError("Only a printer with an escpos: URI can be asked for its model.")
     address = uri.parse(device_uri)
     profiles = models.load_all(warn)
