@@ -1,11 +1,10 @@
 """The one optional configuration file. Filter, backend and daemon all read it themselves."""
 
-import tomllib
 from typing import NamedTuple
 
 from tillroll_core import paths
 from tillroll_protocol.errors import TillrollError
-from tillroll_protocol.records import from_table
+from tillroll_protocol.records import from_table, read_table, unreadable
 
 FORMAT = 1
 
@@ -49,15 +48,11 @@ class Config(NamedTuple):
 def load() -> Config:
     path = paths.config_file()
     try:
-        with open(path, "rb") as file:
-            text = file.read().decode("utf-8-sig")
-        return _checked(from_table(Config, tomllib.loads(text)))
+        return _checked(from_table(Config, read_table(path)))
     except FileNotFoundError:
         return Config()
     except OSError as error:
-        raise TillrollError(
-            f"Cannot read {path}: {error.strerror}. CUPS's user needs to: chmod 644 it."
-        ) from None
+        raise unreadable(error) from None
     except ValueError as error:
         raise TillrollError(f"{path} is not valid: {error}.") from None
 

@@ -1,14 +1,12 @@
 """Find and load profiles: one TOML file a model, named for its id."""
 
 import os
-import tomllib
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
-from tillroll_protocol.records import from_table
+from tillroll_protocol.records import from_table, read_table, unreadable
 
 FORMAT = 1
 BUILT_IN = os.path.join(os.path.dirname(__file__), "profiles")
@@ -45,9 +43,7 @@ def load(model_id: str, folders: Sequence[str] = ()) -> Profile:
             check(profile)
         return profile
     except OSError as error:
-        raise TillrollError(
-            f"Cannot read {error.filename}: {error.strerror}. CUPS's user needs to: chmod 644 it."
-        ) from None
+        raise unreadable(error) from None
     except ValueError as error:
         raise TillrollError(f"The profile {path} is not valid: {error}.") from None
 
@@ -60,8 +56,7 @@ def _find(model_id: str, folders: Sequence[str]) -> str | None:
 def _table(path: str, folders: Sequence[str], heirs: tuple[str, ...]) -> Table:
     if path in heirs:
         raise ValueError("it inherits from itself")
-    with open(path, "rb") as file:
-        own = dict(_parsed(file.read()))
+    own = read_table(path)
     if own.pop("format", None) != FORMAT:
         raise ValueError(f"it must start with `format = {FORMAT}`")
     parent = own.pop("inherits", None)
@@ -73,12 +68,6 @@ def _table(path: str, folders: Sequence[str], heirs: tuple[str, ...]) -> Table:
     if not parent_path:
         raise ValueError(f"it inherits from {parent!r}, which is neither a model nor a family")
     return _merged(_table(parent_path, folders, (*heirs, path)), own)
-
-
-@lru_cache(maxsize=256)
-def _parsed(toml: bytes) -> Table:
-    """Kept by content, so that a warm process need not parse a file again, nor miss a change."""
-    return tomllib.loads(toml.removeprefix(b"\xef\xbb\xbf").decode())
 
 
 def _merged(inherited: Table, own: Table) -> Table:

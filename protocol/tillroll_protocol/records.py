@@ -1,7 +1,11 @@
-"""Fill a NamedTuple from a TOML table, checked against its annotations."""
+"""Read a TOML file into a NamedTuple, checked against its annotations."""
 
+import tomllib
+from functools import lru_cache
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, get_args, get_origin
+
+from tillroll_protocol.errors import TillrollError
 
 Record = TypeVar("Record")
 
@@ -11,6 +15,23 @@ _TYPE_NAMES = {
     float: "a number",
     str: "text in quotes",
 }
+
+
+def read_table(path: str) -> dict[str, Any]:
+    """The tables inside it are shared with later readers: copy one to change it."""
+    with open(path, "rb") as file:
+        return dict(_parsed(file.read()))
+
+
+@lru_cache(maxsize=256)
+def _parsed(toml: bytes) -> dict[str, Any]:
+    """Kept by content, so that a warm process need not parse a file again, nor miss a change."""
+    return tomllib.loads(toml.removeprefix(b"\xef\xbb\xbf").decode())  # Notepad's mark.
+
+
+def unreadable(error: OSError) -> TillrollError:
+    advice = " CUPS's user needs to: chmod 644 it." if isinstance(error, PermissionError) else ""
+    return TillrollError(f"Cannot read {error.filename}: {error.strerror}.{advice}")
 
 
 def from_table(record: type[Record], table: object, where: str = "") -> Record:

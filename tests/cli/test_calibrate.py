@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from inputs import ink_box
@@ -64,6 +66,14 @@ def test_calibrating_again_keeps_earlier_answers_and_added_keys():
     assert (again.paper.exit_gap_mm, again.link.baud, again.modes) == (20, 19200, {"GS V": (1,)})
     printer = paper(sample("order.txt"), "local-till")
     assert printer.receipts()[0].cut and not printer.complaints
+
+
+def test_a_profile_that_notepad_saved_can_be_calibrated_again():
+    local_profile.write("till", models.load("generic-58"), Answers(gap_mm=20))
+    path = Path(local_profile.path_for("till"))
+    path.write_text(path.read_text(), encoding="utf-8-sig", newline="\r\n")
+    again = local_profile.write("till", models.load("local-till"), Answers(has_cutter=True))
+    assert again.cutter.kinds and again.paper.exit_gap_mm == 20
 
 
 def test_queues_with_any_names_get_profiles_of_their_own():

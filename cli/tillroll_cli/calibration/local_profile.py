@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import tomllib
 import zlib
 from typing import Any
 
@@ -11,6 +10,7 @@ from tillroll_cli.calibration.answers import Answers
 from tillroll_core import files, models, paths
 from tillroll_protocol import catalog
 from tillroll_protocol.profile import MM_PER_INCH, Profile
+from tillroll_protocol.records import read_table
 
 Table = dict[str, Any]
 
@@ -33,8 +33,7 @@ def _id_for(queue: str) -> str:
 def write(queue: str, current: Profile, answers: Answers) -> Profile:
     path = path_for(queue)
     if current.id == _id_for(queue):
-        with open(path, "rb") as file:
-            table = tomllib.load(file)
+        table = read_table(path)
     else:
         table = {
             "format": catalog.FORMAT,
