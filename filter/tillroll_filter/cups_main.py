@@ -31,7 +31,6 @@ def main(
         job = cups_job.read(argv, environ, warn)
         if job.profile is None:
             raise TillrollError("This queue's PPD is not tillroll's. Set one with `lpadmin -m`.")
-        limits = config.load().limits
         path = job.file or _spool_stdin()
         # CUPS types PCL as raw by itself, and we cannot tell that from `-o raw`.
         is_raw = job.settings.raw and not foreign.is_for_an_office_printer(path)
@@ -41,13 +40,22 @@ def main(
         leave(str(error))
 
     settings = job.settings._replace(raw=is_raw)
-    task = Task(job.profile, settings, limits, warn, job.queue, job.title, job.user, job.id)
+    task = Task(job.profile, settings, _limits(), warn, job.queue, job.title, job.user, job.id)
     place = _place(path)
     if framed:  # Our backend counts the pages, as the printer confirms them.
         runner = Runner(task, Framed(place), leave)
     else:
         runner = Runner(task, Plain(task, place), leave, lambda: say("PAGE", "1 1"))
     runner.run(path, cancel_fds)
+
+
+def _limits() -> config.Limits:
+    """A slip in the configuration must not cost every till its receipts."""
+    try:
+        return config.load().limits
+    except TillrollError as error:
+        warn(f"{error} Until it is mended, the default limits apply.")
+        return config.Limits()
 
 
 def _spool_stdin() -> str:

@@ -11,7 +11,7 @@ from kit import paper, sample, until
 from rig.daemon import private_daemon
 from rig.receipts import Marked, found, ink, joined
 from tillroll_backend import requests, uri
-from tillroll_core import audit, finishing, models
+from tillroll_core import audit, files, finishing, models
 from tillroll_core.settings import Settings
 from tillroll_emulator.pty import PtyPrinter
 from tillroll_emulator.tcp import TcpPrinter
@@ -373,6 +373,32 @@ def test_a_configuration_that_cannot_be_read_does_not_lift_the_policy(set_up, wr
     job = till.print(write(b"Tea\n" + PULSE))
     assert "tillroll.toml is not valid" in job.message
     assert (till.text(), till.printer.pulses) == (["Tea"], [])
+
+
+@pytest.mark.parametrize("fault", ["misspelt", "unreadable"])
+def test_a_slip_in_the_configuration_costs_no_receipt(set_up, fault):
+    till = set_up()
+    till.cups.configure("[daemon]\npol_seconds = 1")
+    if fault == "unreadable":
+        (till.cups.home / "tillroll.toml").chmod(0)
+    plain, sale = till.print(ORDER), till.print(ORDER, CashDrawer="After")
+    assert plain.state == sale.state == "completed"
+    assert "tillroll.toml" in plain.message and "default limits" in plain.message
+    assert (till.printed(ORDER), till.printer.pulses) == ([0, 0], [])
+
+
+def test_a_slip_in_a_local_profile_stops_the_queue_and_keeps_the_job(set_up):
+    till = set_up(GENERIC)
+    path = till.cups.home / f"profiles/{GENERIC}.toml"
+    files.write(str(path), f'format = 1\ninherits = "{GENERIC}"\npaper.exit_gap = 12')
+    try:
+        job = till.lp(ORDER)
+        until(lambda: till.cups.queue(till.queue).state == "stopped")
+        assert "paper.exit_gap is not a known key" in till.cups.queue(till.queue).message
+    finally:
+        path.unlink()
+    till.cups.run("cupsenable", till.queue)
+    assert (till.cups.wait(job).state, till.printed(ORDER)) == ("completed", [0])
 
 
 def test_a_request_during_a_job_is_served_by_its_backend_or_refused(set_up, write):
