@@ -5,7 +5,7 @@ import errno
 
 import pytest
 
-from links import open_link
+from kit.links import open_link
 from tillroll_backend.transports import bluetooth
 from tillroll_backend.transports.base import AbsentError, BusyError, NoPermissionError
 from tillroll_protocol.errors import TillrollError

@@ -4,8 +4,8 @@ import functools
 
 import pytest
 
+from kit.simulation import Till
 from rig.receipts import document, found, ink, joined, marked
-from simulation import Till
 from tillroll_backend.delivery import MAX_TRIES, Outcome, Phase, Request
 from tillroll_backend.feeder import Link
 from tillroll_backend.intake import FILTER_DIED

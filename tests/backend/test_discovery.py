@@ -3,8 +3,8 @@ import shlex
 
 import pytest
 
-import fake_usb
-from fake_usb import ESC_POS_ID, STORAGE, VENDOR, interface
+from kit import fake_usb
+from kit.fake_usb import ESC_POS_ID, STORAGE, VENDOR, interface
 from tillroll_backend import discovery
 from tillroll_backend.uri import parse
 from tillroll_cli.commands import discover

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-import fake_usb
-from links import fill, hear, noise, open_link
+from kit import fake_usb
+from kit.links import fill, hear, noise, open_link
 from tillroll_backend.transports import line_printer, node
 from tillroll_backend.transports.base import AbsentError, LinkError, NoPermissionError, Ready
 from tillroll_protocol.errors import TillrollError

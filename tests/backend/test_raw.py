@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kit import SHARED
+from kit.samples import SHARED
+from kit.simulation import Till
 from rig.receipts import ink
-from simulation import Till
 from tillroll_backend.delivery import Outcome
 from tillroll_backend.feeder import Link
 from tillroll_backend.intake import Intake

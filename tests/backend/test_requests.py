@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from kit import until
+from rig.cups import until
 from tillroll_backend import requests, state, uri
 from tillroll_backend.lease import Lease
 from tillroll_backend.memory import Memory, MemoryFile

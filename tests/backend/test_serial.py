@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from links import fill, hear, noise, open_link, send
+from kit.links import fill, hear, noise, open_link, send
 from rig.cups import until
 from tillroll_backend.transports import node
 from tillroll_backend.transports.base import BusyError, LinkLostError, Ready

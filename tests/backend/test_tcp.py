@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from links import fill, hear, noise, open_link, rung_bell, send
+from kit.links import fill, hear, noise, open_link, rung_bell, send
 from rig.code import CHECKOUT
 from tillroll_backend.transports import hosts, tcp
 from tillroll_backend.transports.base import AbsentError, LinkLostError, Ready, WokenError

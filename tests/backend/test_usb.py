@@ -3,9 +3,9 @@ import os
 
 import pytest
 
-import fake_usb
-from fake_usb import STORAGE, VENDOR, interface
-from links import fill, hear, noise, open_link, rung_bell, send
+from kit import fake_usb
+from kit.fake_usb import STORAGE, VENDOR, interface
+from kit.links import fill, hear, noise, open_link, rung_bell, send
 from rig.cups import until
 from tillroll_backend.transports.base import (
     AbsentError,

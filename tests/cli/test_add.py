@@ -4,8 +4,9 @@ import io
 
 import pytest
 
-import fake_usb
-from kit import codes_read, until
+from kit import fake_usb
+from kit.reading import codes_read
+from rig.cups import until
 from tillroll_backend.requests import Identity
 from tillroll_cli import prompts
 from tillroll_cli.commands import add

@@ -2,8 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from inputs import ink_box
-from kit import paper, sample
+from kit.measuring import ink_box
+from kit.printing import paper
+from kit.samples import sample
 from tillroll_cli.calibration import answers, local_profile, sheet
 from tillroll_cli.calibration.answers import Answers
 from tillroll_core import models

@@ -6,7 +6,9 @@ import sys
 import pytest
 from PIL import Image
 
-from kit import convert, sample, tillroll
+from kit.printing import convert
+from kit.running import tillroll
+from kit.samples import sample
 from tillroll_cli import app
 from tillroll_core import models
 from tillroll_emulator.preview import print_stream

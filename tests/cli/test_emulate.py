@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 from PIL import Image
 
-from kit import tillroll
+from kit.running import tillroll
 from rig.code import CHECKOUT
 
 CUT, BARRIER = b"\x1dVB\0", b"\x1dr\x01"

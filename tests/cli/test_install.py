@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from kit import sample, tillroll
+from kit.running import tillroll
+from kit.samples import sample
 from rig.code import CHECKOUT, open_folder
 from rig.cups import private_cups
 from tillroll_cli import launchers

@@ -2,8 +2,8 @@ import json
 import subprocess
 import sys
 
-from dialects import own_profile
-from kit import tillroll
+from kit.profiles import own_profile
+from kit.running import tillroll
 from rig.code import CHECKOUT
 from tillroll_protocol import catalog
 

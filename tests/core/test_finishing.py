@@ -1,7 +1,7 @@
 import pytest
 
-from dialects import encode, ink_of, printed, strip, white
-from kit import task
+from kit.encoding import encode, ink_of, printed, strip, white
+from kit.printing import task
 from tillroll_core import finishing
 
 

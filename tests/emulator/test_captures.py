@@ -8,8 +8,10 @@ import pytest
 import zxingcpp
 from PIL import ImageOps
 
-from by_hand import EPSON, HPRT, SNBC, TP, U04, kinds, printed, text
-from kit import SHARED, words_read
+from kit.by_hand import kinds, printed, text
+from kit.profiles import EPSON, HPRT, SNBC, TP, U04
+from kit.reading import words_read
+from kit.samples import SHARED
 from rig.code import CHECKOUT
 from tillroll_emulator.preview import picture
 from tillroll_protocol import catalog, syntax

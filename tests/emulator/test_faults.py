@@ -1,6 +1,7 @@
 import pytest
 
-from by_hand import EPSON, TP, ask, ink, kinds, printer, raster, text
+from kit.by_hand import ask, ink, kinds, printer, raster, text
+from kit.profiles import EPSON, TP
 from tillroll_emulator import faults
 from tillroll_protocol.errors import TillrollError
 

@@ -1,21 +1,7 @@
 import pytest
 
-from by_hand import (
-    CLONE,
-    EPSON,
-    HPRT,
-    SNBC,
-    TP,
-    U04,
-    ask,
-    box,
-    ink,
-    kinds,
-    printed,
-    printer,
-    raster,
-    text,
-)
+from kit.by_hand import ask, box, ink, kinds, printed, printer, raster, text
+from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 
 
 def block(left, top, width, height):
@@ -72,23 +58,23 @@ def test_limits_of_an_image():
     assert printed(U04, raster(bytes(48 * 2303), 48)).complaints == []
     assert kinds(printed(U04, raster(bytes(2304)))) == ["ignored"]
     assert kinds(printed(U04, raster(bytes(49), 49))) == ["spoiled"]
-    assert kinds(printed(CLONE, raster(bytes(72 * 57), 72))) == ["spoiled"]  # Over 4 KB.
+    assert kinds(printed(GENERIC, raster(bytes(72 * 57), 72))) == ["spoiled"]  # Over 4 KB.
 
 
 def test_a_clone_swallows_the_lf_after_a_raster():
     def rows(model):
         return printed(model, raster("80"), "0a").receipts()[0].dots.height
 
-    assert (rows(CLONE), rows(EPSON)) == (1, 31)
+    assert (rows(GENERIC), rows(EPSON)) == (1, 31)
 
 
 def test_a_clone_garbles_what_follows_a_multiple_of_48_rows():
-    device = printed(CLONE, raster(bytes(96)), raster("80"))
+    device = printed(GENERIC, raster(bytes(96)), raster("80"))
     assert (ink(device), kinds(device)) == (set(), ["spoiled"])
 
 
 def test_a_command_that_the_model_lacks_prints_litter_and_is_named():
-    device = printed(CLONE, "1d284c 0200 3032 0a")
+    device = printed(GENERIC, "1d284c 0200 3032 0a")
     assert text(device) == ["L02"]
     assert device.complaints[0] == "foreign: this model has no GS ( L"
 

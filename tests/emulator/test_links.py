@@ -6,8 +6,9 @@ import threading
 import pytest
 import serial
 
-from by_hand import EPSON, SNBC, ink, kinds, raster, stream, text
-from kit import until
+from kit.by_hand import ink, kinds, raster, stream, text
+from kit.profiles import EPSON, SNBC
+from rig.cups import until
 from tillroll_emulator.pty import PtyPrinter
 from tillroll_emulator.tcp import TcpPrinter
 from tillroll_protocol import catalog

@@ -1,7 +1,8 @@
 import pytest
 from PIL import ImageChops
 
-from by_hand import CLONE, EPSON, HPRT, SNBC, TP, U04, ink, kinds, printed, raster, text
+from kit.by_hand import ink, kinds, printed, raster, text
+from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 from tillroll_emulator.preview import picture
 
 
@@ -29,7 +30,7 @@ def test_feeds_count_in_the_models_own_unit(model, feed, mm):
 
 
 def test_a_clone_ignores_esc_j_and_gs_v_66():
-    device = printed(CLONE, "1b4aff 1d564200")
+    device = printed(GENERIC, "1b4aff 1d564200")
     assert (device.receipts(), kinds(device)) == ([], ["ignored", "ignored"])
 
 
@@ -87,7 +88,7 @@ def test_pulses_and_beeps_use_no_paper():
     device = printed(SNBC, "1b70003264 1b70316400 1014010003")
     assert device.pulses == [(2, 100, 200), (5, 200, 200), (2, 300, 300)]
     assert device.receipts() == []
-    assert printed(U04, "1b1e").beeps == printed(CLONE, "1b420202").beeps == 1
+    assert printed(U04, "1b1e").beeps == printed(GENERIC, "1b420202").beeps == 1
 
 
 def test_a_buzzer_that_would_never_stop_is_reported():

@@ -1,6 +1,7 @@
 import pytest
 
-from by_hand import CLONE, EPSON, HPRT, SNBC, TP, U04, ask, ink, kinds, printer, raster, text
+from kit.by_hand import ask, ink, kinds, printer, raster, text
+from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 from tillroll_emulator.printer import Printer
 from tillroll_protocol import catalog
 
@@ -10,7 +11,7 @@ ALL_FOUR = "100401 100402 100403 100404"
 @pytest.mark.parametrize(
     ("model", "faults", "question", "answer"),
     [
-        (CLONE, [], ALL_FOUR, "16 12 12 12"),
+        (GENERIC, [], ALL_FOUR, "16 12 12 12"),
         (EPSON, ["paper-low"], ALL_FOUR, "16 12 12 1e"),
         (EPSON, ["paper-out"], ALL_FOUR, "1e 32 12 72"),
         (EPSON, ["cover-open"], ALL_FOUR, "1e 16 12 12"),
@@ -43,7 +44,7 @@ def test_replies_in_each_dialect(model, faults, question, answer):
 
 
 def test_one_clone_shows_an_open_lid_as_paper_out():
-    clone = catalog.load(CLONE)
+    clone = catalog.load(GENERIC)
     device = Printer(clone._replace(status=clone.status._replace(cover="paper-out")))
     device.inject("cover-open")
     assert ask(device, ALL_FOUR) == "1e 32 12 72"

@@ -2,8 +2,9 @@ import pytest
 import zxingcpp
 from PIL import ImageOps
 
-from by_hand import EPSON, HPRT, SNBC, TP, U04, ask, box, ink, kinds, printed, printer, text
-from kit import text_read
+from kit.by_hand import ask, box, ink, kinds, printed, printer, text
+from kit.profiles import EPSON, HPRT, SNBC, TP, U04
+from kit.reading import text_read
 
 INVERSE = "1d4201"  # Shows a character's whole cell.
 

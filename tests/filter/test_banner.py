@@ -1,8 +1,10 @@
 import pytest
 from PIL import Image
 
-from inputs import ink_box, pages, write
-from kit import codes_read, paper, task, words_read
+from kit.documents import write
+from kit.measuring import ink_box
+from kit.printing import pages, paper, task
+from kit.reading import codes_read, words_read
 from tillroll_core import models
 from tillroll_filter.printout import Strip
 from tillroll_filter.readers import banner

@@ -7,8 +7,11 @@ import pytest
 import zxingcpp
 from PIL import Image, ImageOps
 
-from kit import codes_read, sample
-from pdfs import Page, box, cover, dots, ink, picture, shapes, sizes, text, write_pdf
+from kit.measuring import cover, ink, shapes, sizes
+from kit.pdfs import Page, box, picture, text, write_pdf
+from kit.printing import dots
+from kit.reading import codes_read
+from kit.samples import sample
 
 PAYLOADS = {
     "Code128": "Till-0042/7",

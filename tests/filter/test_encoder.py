@@ -4,8 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from dialects import LIVE, chunks, encode, ink_of, own_profile, printed, strip, white
-from kit import convert, sample, task
+from kit.encoding import LIVE, chunks, encode, ink_of, printed, strip, white
+from kit.printing import convert, task
+from kit.profiles import own_profile
+from kit.samples import sample
 from tillroll_filter.printout import Strip
 from tillroll_filter.readers import dispatch
 from tillroll_filter.readers.sniff import Format

@@ -1,7 +1,8 @@
 import pytest
 
-from dialects import LIVE, encode, ink_of, printed, strip, white
-from kit import convert, sample, task
+from kit.encoding import LIVE, encode, ink_of, printed, strip, white
+from kit.printing import convert, task
+from kit.samples import sample
 from tillroll_core import finishing
 from tillroll_filter.printout import Line
 from tillroll_protocol import catalog, realtime

@@ -5,9 +5,12 @@ import random
 import pytest
 from PIL import Image, ImageChops, ImageFilter, ImageOps
 
-from inputs import ghostscript
-from kit import sample, text_read
-from pdfs import Page, box, cover, dots, ink, ink_size, picture, shapes, text, write_pdf
+from kit.documents import ghostscript
+from kit.measuring import cover, ink, ink_size, shapes
+from kit.pdfs import Page, box, picture, text, write_pdf
+from kit.printing import dots
+from kit.reading import text_read
+from kit.samples import sample
 
 WORDS = "Fresh bread every morning"
 PATCH = box(10, 10, 40, 20, 0.5)

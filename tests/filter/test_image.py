@@ -5,8 +5,9 @@ import zlib
 import pytest
 from PIL import Image, ImageChops, ImageOps, ImageStat
 
-from inputs import pages, write
-from kit import sample, task
+from kit.documents import write
+from kit.printing import pages, task
+from kit.samples import sample
 from tillroll_core.config import Limits
 from tillroll_filter.printout import LimitError
 from tillroll_filter.readers import image as reader

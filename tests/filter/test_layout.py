@@ -6,8 +6,12 @@ import pytest
 from hypothesis import given, settings, strategies
 from PIL import Image, ImageChops, ImageOps
 
-from kit import EXPECTED, SAMPLES, codes_read, convert, paper, sample, task, text_read, words_read
-from pdfs import A4, Page, box, cover, dots, ink, ink_size, picture, shapes, sizes, text, write_pdf
+from kit.measuring import cover, ink, ink_size, shapes, sizes
+from kit.pdfs import A4, Page, box, picture, text, write_pdf
+from kit.printing import convert, dots, paper, task
+from kit.reading import codes_read, text_read, words_read
+from kit.samples import EXPECTED, sample
+from rig.documents import SAMPLES
 from tillroll_core import models
 from tillroll_filter.pages import pictures
 from tillroll_filter.printout import Strip

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dialects import LIVE, cropped, encode, ink_of, printed, strip, white
-from kit import sample, task
+from kit.encoding import LIVE, cropped, encode, ink_of, printed, strip, white
+from kit.printing import task
+from kit.samples import sample
 from tillroll_core import logos
 from tillroll_core.logos import Logo
 from tillroll_filter import logo

@@ -2,8 +2,8 @@
 
 import pytest
 
-from dialects import encode, printed, strip, white
-from kit import task
+from kit.encoding import encode, printed, strip, white
+from kit.printing import task
 from tillroll_core import finishing
 from tillroll_filter.printout import Line
 

@@ -3,9 +3,10 @@
 import pytest
 from PIL import Image
 
-from inputs import write
-from kit import convert, sample, task
-from pdfs import Page, box, picture, write_pdf
+from kit.documents import write
+from kit.pdfs import Page, box, picture, write_pdf
+from kit.printing import convert, task
+from kit.samples import sample
 from tillroll_core.config import Limits
 from tillroll_filter import job
 from tillroll_protocol.errors import TillrollError

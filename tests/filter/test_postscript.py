@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from inputs import write
-from kit import convert, paper, until
-from pdfs import dots, sizes
+from kit.documents import write
+from kit.measuring import sizes
+from kit.printing import convert, dots, paper
+from rig.cups import until
 from tillroll_core.config import Limits
 from tillroll_protocol.errors import TillrollError
 
@@ -97,7 +98,7 @@ def test_ghostscript_dies_with_a_filter_that_is_killed(tmp_path, scratch):
         pids = filter(str.isdigit, os.listdir("/proc"))
         return next((p for p in pids if stat(p).split()[1:4:2] == ["(gs)", str(process.pid)]), None)
 
-    script = "import kit, sys; kit.convert(sys.argv[1])"
+    script = "import sys; from kit.printing import convert; convert(sys.argv[1])"
     environment = {"TMPDIR": str(scratch), "PYTHONPATH": os.pathsep.join(sys.path)}
     command = [sys.executable, "-c", script, write(tmp_path, "%!PS\n{} loop")]
     with subprocess.Popen(command, env=os.environ | environment) as process:

@@ -2,8 +2,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dialects import LIVE, encode, ink_of, own_profile, printed, strip, white
-from kit import paper, sample, task
+from kit.encoding import LIVE, encode, ink_of, printed, strip, white
+from kit.printing import paper, task
+from kit.profiles import own_profile
+from kit.samples import sample
 from tillroll_filter.printout import Line
 
 

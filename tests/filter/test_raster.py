@@ -3,8 +3,10 @@ import struct
 import pytest
 from PIL import Image, ImageChops, ImageStat
 
-from inputs import apple_raster, cups_raster, ghostscript, write
-from kit import EXPECTED, paper, task, words_read
+from kit.documents import apple_raster, cups_raster, ghostscript, write
+from kit.printing import paper, task
+from kit.reading import words_read
+from kit.samples import EXPECTED
 from tillroll_core.config import Limits
 from tillroll_filter.printout import LimitError
 from tillroll_filter.readers import raster

@@ -6,8 +6,9 @@ import zipfile
 import pytest
 from PIL import Image
 
-from inputs import write
-from kit import EXPECTED, SHARED, sample, task
+from kit.documents import write
+from kit.printing import task
+from kit.samples import EXPECTED, SHARED, sample
 from tillroll_filter.readers.sniff import Format, identify
 from tillroll_protocol.errors import TillrollError
 

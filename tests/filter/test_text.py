@@ -7,8 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import ImageChops, ImageOps, features
 
-from inputs import ink_box, pages, printout, write
-from kit import EXPECTED, convert, paper, sample, task, words_read
+from kit.documents import write
+from kit.measuring import ink_box
+from kit.printing import convert, pages, paper, printout, task
+from kit.reading import words_read
+from kit.samples import EXPECTED, sample
 from tillroll_core import models
 from tillroll_core.config import Limits
 from tillroll_filter.printout import LimitError, Line, Strip

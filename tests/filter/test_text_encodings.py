@@ -2,8 +2,9 @@ import unicodedata
 
 import pytest
 
-from inputs import pages, write
-from kit import convert, sample, task
+from kit.documents import write
+from kit.printing import convert, pages, task
+from kit.samples import sample
 from tillroll_filter.text import controls, encodings
 from tillroll_protocol.errors import TillrollError
 

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from links import fill, hear, noise, open_link, send
+from kit.links import fill, hear, noise, open_link, send
 from rig.cups import until
 from tillroll_backend import discovery, uri
 from tillroll_backend.transports import sysfs

@@ -4,7 +4,9 @@ import os
 
 import pytest
 
-from kit import paper, sample, until
+from kit.printing import paper
+from kit.samples import sample
+from rig.cups import until
 from tillroll_backend.transports import sysfs
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter

@@ -1,6 +1,6 @@
 import pytest
 
-from dialects import own_profile
+from kit.profiles import own_profile
 from rig.code import CHECKOUT
 from tillroll_core import models
 from tillroll_protocol import catalog

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dialects import LIVE
+from kit.encoding import LIVE
 from tillroll_protocol import catalog, commands, realtime
 
 CLONE = catalog.load("generic-80")

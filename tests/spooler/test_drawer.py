@@ -8,7 +8,8 @@ import threading
 
 import pytest
 
-from kit import sample, until
+from kit.samples import sample
+from rig.cups import until
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
 

@@ -8,7 +8,9 @@ import sys
 
 import pytest
 
-from kit import paper, sample, until
+from kit.printing import paper
+from kit.samples import sample
+from rig.cups import until
 from rig.daemon import private_daemon
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter

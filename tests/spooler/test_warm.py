@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from kit import paper, sample, until
+from kit.printing import paper
+from kit.samples import sample
 from rig.code import readable_code
-from rig.cups import private_cups
+from rig.cups import private_cups, until
 from rig.daemon import private_daemon
 
 COPIES = 4

@@ -7,8 +7,9 @@ import urllib.request
 
 import pytest
 
-from kit import paper, sample, until
-from rig.cups import private_cups
+from kit.printing import paper
+from kit.samples import sample
+from rig.cups import private_cups, until
 from rig.daemon import private_daemon
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter

@@ -7,7 +7,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from kit import paper, sample, until
+from kit.printing import paper
+from kit.samples import sample
+from rig.cups import until
 from rig.daemon import private_daemon
 from rig.receipts import Marked, found, ink, joined
 from tillroll_backend import requests, uri

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from dialects import cropped, ink_of
-from kit import sample
-from pdfs import Page, box, write_pdf
+from kit.encoding import cropped, ink_of
+from kit.pdfs import Page, box, write_pdf
+from kit.samples import sample
 from tillroll_emulator.tcp import TcpPrinter
 from tillroll_protocol import catalog
 

@@ -6,8 +6,11 @@ import zipfile
 import pytest
 from PIL import Image
 
-from inputs import apple_raster, cups_raster, ghostscript, ink_box, write
-from kit import codes_read, paper, sample, words_read
+from kit.documents import apple_raster, cups_raster, ghostscript, write
+from kit.measuring import ink_box
+from kit.printing import paper
+from kit.reading import codes_read, words_read
+from kit.samples import sample
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
 

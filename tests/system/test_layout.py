@@ -2,7 +2,8 @@
 
 import pytest
 
-from pdfs import Page, box, cover, shapes, sizes, write_pdf
+from kit.measuring import cover, shapes, sizes
+from kit.pdfs import Page, box, write_pdf
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
 

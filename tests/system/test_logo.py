@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dialects import cropped, ink_of
-from kit import sample
+from kit.encoding import cropped, ink_of
+from kit.samples import sample
 from tillroll_core import logos
 from tillroll_emulator.faults import Fault
 from tillroll_emulator.tcp import TcpPrinter

@@ -3,7 +3,10 @@
 import pytest
 from PIL import ImageChops
 
-from kit import EXPECTED, paper, sample, until, words_read
+from kit.printing import paper
+from kit.reading import words_read
+from kit.samples import EXPECTED, sample
+from rig.cups import until
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
 

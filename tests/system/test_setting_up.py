@@ -6,8 +6,10 @@ import socket
 
 import pytest
 
-from inputs import ink_box
-from kit import codes_read, sample, until
+from kit.measuring import ink_box
+from kit.reading import codes_read
+from kit.samples import sample
+from rig.cups import until
 from tillroll_core import models
 from tillroll_emulator.faults import Fault
 from tillroll_emulator.tcp import TcpPrinter

@@ -43,10 +43,3 @@ def ink_of(receipt):
 def cropped(ink):
     rows, columns = np.nonzero(ink)
     return ink[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
-
-
-def own_profile(home, toml, name="mine"):
-    """Write an administrator's profile, and return its id."""
-    (home / "profiles").mkdir(exist_ok=True)
-    (home / "profiles" / f"{name}.toml").write_text(f"format = 1\n{toml}\n")
-    return name

@@ -6,9 +6,6 @@ from tillroll_emulator.preview import print_stream
 from tillroll_emulator.printer import Printer
 from tillroll_protocol import catalog
 
-EPSON, SNBC, TP = "epson-tm-t20iii", "snbc-btp-m170", "tp-sbp-311s"
-HPRT, U04, CLONE = "hprt-hm-e300", "weihuang-u04", "generic-80"
-
 
 def stream(*parts):
     """Strings are hex, and bytes are themselves."""

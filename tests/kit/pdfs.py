@@ -1,10 +1,8 @@
-"""Small PDFs written by hand, and measuring their print. Lengths are mm from the top left."""
+"""Small PDFs written by hand. Lengths are mm from the top left."""
 
 from typing import NamedTuple
 
-from PIL import Image, ImageChops
-
-from kit import paper
+from PIL import Image
 
 POINTS = 72 / 25.4
 A4 = (210, 297)
@@ -76,45 +74,3 @@ def write_pdf(folder, *pages, catalog="", name="document.pdf"):
     )
     (folder / name).write_bytes(data + b"%%EOF\n")
     return folder / name
-
-
-def dots(path, model="generic-80", **options):
-    """What prints, with no feed after it."""
-    (receipt,) = paper(path, model, CutMedia="None", **options).receipts()
-    return receipt.dots
-
-
-def ink(image):
-    return ImageChops.invert(image.convert("L"))
-
-
-def ink_size(image):
-    left, top, right, bottom = ink(image).getbbox()
-    return right - left, bottom - top
-
-
-def cover(image, rect=None):
-    """The share of dots that are ink."""
-    counts = image.convert("L").crop(rect).histogram()
-    return counts[0] / sum(counts)
-
-
-def shapes(image):
-    """The boxes of ink that blank rows and columns part, from the top down and left to right."""
-
-    def runs(flags):
-        edges = [
-            i for i, pair in enumerate(zip([0, *flags], [*flags, 0], strict=True)) if sum(pair) == 1
-        ]
-        return zip(edges[::2], edges[1::2], strict=True)
-
-    mask, found = ink(image), []
-    for top, bottom in runs(mask.getprojection()[1]):
-        for left, right in runs(mask.crop((0, top, mask.width, bottom)).getprojection()[0]):
-            _, first, _, last = mask.crop((left, top, right, bottom)).getbbox()
-            found.append((left, top + first, right, top + last))
-    return found
-
-
-def sizes(image):
-    return [(right - left, bottom - top) for left, top, right, bottom in shapes(image)]

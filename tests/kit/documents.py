@@ -1,42 +1,14 @@
-"""Documents in each input format, and what the readers make of them."""
+"""Make documents in each input format."""
 
 import subprocess
 
-from PIL import Image, ImageChops
-
-from kit import sample, task
-from tillroll_filter.printout import Line, PageEnd
-from tillroll_filter.readers import dispatch
-from tillroll_filter.readers.sniff import identify
+from kit.samples import sample
 
 
 def write(folder, content, name="document"):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
-
-
-def printout(path, model="generic-80", **options):
-    work = task(model, **options)
-    return dispatch.read(str(path), identify(str(path), work), work)
-
-
-def pages(path, model="generic-80", **options):
-    """Each page's dots, black on white, before any encoder. Takes what `task` takes."""
-    head = task(model).profile.head
-    found, dots = [], b""
-    for piece in printout(path, model, **options).pieces:
-        if isinstance(piece, PageEnd):
-            size = (head.width_dots, len(dots) // head.row_bytes)
-            found.append(Image.frombytes("1", size, dots, "raw", "1;I"))
-            dots = b""
-        else:
-            dots += (piece.draw() if isinstance(piece, Line) else piece).dots
-    return found
-
-
-def ink_box(image):
-    return ImageChops.invert(image.convert("L")).getbbox()
 
 
 def ghostscript(folder, device, *flags, document="receipt-80.pdf"):

@@ -1,0 +1,48 @@
+"""Read a print back, as a person or a scanner would."""
+
+import io
+import os
+import re
+import subprocess
+from collections import Counter
+
+import zxingcpp
+from PIL import ImageOps
+
+
+def _scanned(dots):
+    """The dots with the paper's white margin around them."""
+    return ImageOps.expand(dots.convert("L"), 32, fill=255)
+
+
+def _png(image):
+    data = io.BytesIO()
+    image.save(data, "PNG")
+    return data.getvalue()
+
+
+def text_read(dots):
+    command = ["tesseract", "-", "-", "--psm", "6", "--dpi", "203"]
+    environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
+    done = subprocess.run(
+        command, input=_png(_scanned(dots)), env=environment, capture_output=True, check=True
+    )
+    return done.stdout.decode()
+
+
+def words_read(dots, expected):
+    """How many of the expected words tesseract finds. A word expected twice must be there twice."""
+    found = Counter(re.findall(r"\w+(?:\.\d+)?", text_read(dots)))
+    return (Counter(expected) & found).total()
+
+
+def codes_read(dots):
+    """The payloads that both zxing-cpp and zbar read."""
+    image = _scanned(dots)
+    zbar = subprocess.run(
+        ["zbarimg", "--quiet", "--raw", "--nodbus", "png:-"], input=_png(image), capture_output=True
+    )
+    assert zbar.returncode in (0, 4), zbar.stderr  # 4: it found none.
+    return {code.text for code in zxingcpp.read_barcodes(image)} & set(
+        zbar.stdout.decode().splitlines()
+    )
