@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import settings
 
+from kit.fake_usb import Bus
 from rig.code import readable_code
 from rig.cups import private_cups
 
@@ -46,3 +47,14 @@ def own_cups(code):
     """A cupsd for one test to stop, restart or reconfigure."""
     with private_cups(code) as server:
         yield server
+
+
+@pytest.fixture
+def bus(monkeypatch, tmp_path):
+    """A make-believe USB bus in place of this machine's, with its nodes in `tmp_path / "dev"`."""
+    bus = Bus(tmp_path / "sys")
+    monkeypatch.setattr("tillroll_backend.discovery.DEVICES", str(tmp_path / "dev"))
+    monkeypatch.setattr("tillroll_backend.transports.sysfs.ROOT", str(bus.root))
+    monkeypatch.setattr("tillroll_backend.transports.usb.new_context", lambda: bus)
+    monkeypatch.setattr("tillroll_backend.transports.usb._contexts", [])
+    return bus

@@ -224,6 +224,11 @@ class PrivateCups:
         reasons = [reason for reason in facts["printer-state-reasons"] if reason != "none"]
         return QueueState(_QUEUE_STATES[facts["printer-state"]], reasons, facts[wanted[2]])
 
+    def defaults(self, name: str) -> dict[str, str]:
+        """Each option's choice, as a print dialog would show it."""
+        lines = self.run("lpoptions", "-p", name, "-l").stdout.splitlines()
+        return {line.split("/")[0]: line.split("*")[1].split()[0] for line in lines if "*" in line}
+
     def log(self) -> str:
         return (self.folder / "log/error_log").read_text(errors="replace")
 

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 from rig.cups import PrivateCups, until
 
+QUICK = "[daemon]\npoll_seconds = 0.1\nkeep_warm = false\n"  # For tests of all but warmth.
+
 
 class PrivateDaemon:
     def __init__(self, cups: PrivateCups) -> None:

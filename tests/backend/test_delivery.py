@@ -1,48 +1,21 @@
 """The state machine against the emulator, with no socket and no clock."""
 
-import functools
-
 import pytest
 
-from kit.simulation import Till
-from rig.receipts import document, found, ink, joined, marked
-from tillroll_backend.delivery import MAX_TRIES, Outcome, Phase, Request
+from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
+from kit.simulation import Till, job, known, printed, receipts, strike
+from rig.receipts import document, joined
+from tillroll_backend.delivery import MAX_TRIES, Outcome, Phase
 from tillroll_backend.feeder import Link
 from tillroll_backend.intake import FILTER_DIED
 from tillroll_backend.memory import Memory
-from tillroll_core import audit, finishing, models
-from tillroll_core.settings import Settings
+from tillroll_core import audit
 from tillroll_emulator.printer import Printer
 from tillroll_protocol import commands
 from tillroll_protocol.frames import MORE, Frame, Kind
 
-EPSON, GENERIC, SNBC = "epson-tm-t20iii", "generic-80", "snbc-btp-m170"
-DIALECTS = [GENERIC, EPSON, SNBC, "tp-sbp-311s", "hprt-hm-e300", "weihuang-u04"]
+DIALECTS = [GENERIC, EPSON, SNBC, TP, HPRT, U04]
 SLOW_LINE = Link(bytes_per_second=960)
-
-
-@functools.cache
-def receipts(model=GENERIC, count=3, rows=72):
-    return [marked(models.load(model), index, rows) for index in range(count)]
-
-
-def job(model=GENERIC, *size):
-    return document(receipts(model, *size))
-
-
-def printed(till, *size):
-    return found(till.printer.receipts(), receipts(till.profile.id, *size))
-
-
-def known(model=GENERIC, **more):
-    """A till whose habits an earlier job has found out."""
-    till = Till(model, **more)
-    till.print(document([]))
-    return till
-
-
-def strike(till, fault, after_bytes, seconds=None):
-    till.printer.inject(fault, till.printer.received_count + after_bytes, seconds)
 
 
 def spread(model, count):
@@ -325,58 +298,6 @@ def test_a_job_run_again_skips_what_was_confirmed_and_a_reprint_does_not():
     assert len(till.printer.pulses) == len(list(audit.events())) == 1
 
 
-def test_the_drawer_opens_after_the_receipt_is_confirmed_and_no_sooner():
-    till = known()
-    strike(till, "paper-out", receipts()[0].size - 100)
-    till.start(job(GENERIC, 1), cash_drawer="After")
-    till.wait(10)
-    assert (b"\x1bp\x002\xc8" in till.printer.received, list(audit.events())) == (False, [])
-    till.printer.mend()
-    assert till.finish() is Outcome.PRINTED
-    assert len(till.printer.pulses) == 1
-
-
-def test_the_drawer_stays_shut_when_its_opening_cannot_be_recorded(home):
-    (home / "state").write_text("not a folder")
-    till = Till()
-    assert till.print(job(), cash_drawer="After") is Outcome.PRINTED
-    assert (printed(till), till.printer.pulses) == ([0, 1, 2], [])
-    assert "the drawer stays shut" in till.warnings[0]
-
-
-def test_a_buzzer_on_a_drawer_pin_falls_under_the_policy():
-    model = next(p.id for p in models.load_all() if p.buzzer.command == "pin 5")
-    till = Till(model)
-    for refusal in ("no.", None):
-        till.print(job(model, 1, 8), buzzer="After", refusal=refusal)
-    assert [event.action for event in audit.events()] == ["refused", "opened"]
-    assert till.printer.received.count(finishing.buzz(till.profile)) == 1
-
-
-@pytest.mark.parametrize("when", ["Before", "After"])
-def test_a_blank_job_opens_the_drawer_and_uses_no_paper(when):
-    till = Till()
-    assert till.print(document([]), cash_drawer=when) is Outcome.PRINTED
-    assert (len(till.printer.pulses), till.printer.receipts()) == (1, [])
-
-
-@pytest.mark.parametrize(
-    ("model", "drawer", "outcome", "pulses"),
-    [
-        (GENERIC, "None", Outcome.PRINTED, 0),
-        (GENERIC, "After", Outcome.FAILED, 0),
-        (EPSON, "After", Outcome.PRINTED, 1),
-    ],
-)
-def test_a_blank_job_does_not_wait_for_paper(model, drawer, outcome, pulses):
-    till = known(model)
-    till.printer.inject("paper-out")
-    assert till.print(document([]), cash_drawer=drawer) is outcome
-    assert till.delivery.printer_state.reasons == ("media-empty-error",)
-    till.printer.mend()
-    assert len(till.printer.pulses) == pulses
-
-
 @pytest.mark.parametrize(
     "data",
     [
@@ -425,52 +346,3 @@ def test_a_job_in_a_class_is_passed_on_only_before_its_first_byte():
     assert till.print(job(), limits={"may_pass_on": True}) is Outcome.PRINTED
     till.printer.inject("power-loss")
     assert till.print(job(), limits={"may_pass_on": True}) is Outcome.PASSED_ON
-
-
-def drawer_request(profile):
-    pulses = (finishing.drawer_pulse, finishing.realtime_drawer_pulse)
-    return Request(*(pulse(profile, Settings()) for pulse in pulses))
-
-
-def offered(till, request):
-    for _ in range(150):
-        if (taken := till.delivery.offer(request)) is not None:
-            return taken
-        till.tick()
-    return False
-
-
-def test_a_request_goes_between_two_commands_of_a_long_job():
-    till = known(speed_mm_s=50)
-    till.start(job(GENERIC, 1, 2000))
-    till.wait(1)
-    assert offered(till, drawer_request(till.profile))
-    till.until(lambda: till.printer.pulses, seconds=1)
-    assert till.finish() is Outcome.PRINTED
-    assert (printed(till, 1, 2000), till.printer.complaints) == ([0], [])
-
-
-def test_a_feed_in_the_middle_of_a_receipt_leaves_its_line_spacing_alone():
-    till = known()
-    receipt = marked(till.profile, 0, 480, "Column")
-    till.start(document([receipt]), cut_media="None")
-    till.until(lambda: till.printer.received_count > 9000)
-    assert offered(till, Request(finishing.feed(till.profile, 3)))
-    till.finish()
-    assert len(ink(till.printer.receipts())) == len(receipt.ink) + 24 * till.profile.head.row_bytes
-
-
-@pytest.mark.parametrize(
-    ("model", "after_bytes", "opens"), [(EPSON, 0, True), (EPSON, 900, False), (GENERIC, 0, False)]
-)
-def test_a_stopped_printer_opens_its_drawer_at_once_or_never(model, after_bytes, opens):
-    till = known(model)
-    strike(till, "paper-out", after_bytes)
-    till.start(job(model, 1, 24))
-    till.wait(2)
-    assert offered(till, drawer_request(till.profile)) is opens
-    till.wait(0.1)
-    assert len(till.printer.pulses) == opens
-    till.printer.mend()
-    till.finish()
-    assert len(till.printer.pulses) == opens

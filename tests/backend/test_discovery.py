@@ -3,17 +3,10 @@ import shlex
 
 import pytest
 
-from kit import fake_usb
 from kit.fake_usb import ESC_POS_ID, STORAGE, VENDOR, interface
 from tillroll_backend import discovery
 from tillroll_backend.uri import parse
 from tillroll_cli.commands import discover
-
-
-@pytest.fixture
-def bus(monkeypatch, tmp_path):
-    monkeypatch.setattr(discovery, "DEVICES", str(tmp_path / "dev"))
-    return fake_usb.install(monkeypatch, tmp_path)
 
 
 def uris():

@@ -6,7 +6,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from kit import fake_usb
 from kit.links import fill, hear, noise, open_link
 from tillroll_backend.transports import line_printer, node
 from tillroll_backend.transports.base import AbsentError, LinkError, NoPermissionError, Ready
@@ -42,9 +41,8 @@ def test_a_file_is_never_written_nor_waited_for(tmp_path):
     ],
 )
 def test_only_ports_count_among_character_devices(
-    monkeypatch, tmp_path, major, minor, subsystem, name, kind
+    monkeypatch, bus, major, minor, subsystem, name, kind
 ):
-    bus = fake_usb.install(monkeypatch, tmp_path)
     bus.write(f"devices/{name}")
     bus.write("dev/char")
     (bus.root / f"devices/{name}/subsystem").symlink_to(f"../../class/{subsystem}")

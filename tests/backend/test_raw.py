@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kit.samples import SHARED
+from kit.samples import OUTSIDE
 from kit.simulation import Till
 from rig.receipts import ink
 from tillroll_backend.delivery import Outcome
@@ -88,7 +88,7 @@ def test_one_copy_keeps_all_its_pulses_and_the_rest_of_the_job_has_none():
     assert [pulse.pin for pulse in till.printer.pulses] == [2, 5]
 
 
-@pytest.mark.parametrize("path", sorted(SHARED.glob("outside/*.bin")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(OUTSIDE.glob("*.bin")), ids=lambda path: path.stem)
 def test_other_programs_jobs_get_only_status_traffic_added(path):
     till, data = Till(EPSON.id, speed_mm_s=200), path.read_bytes()
     assert till.print(data, raw=True) is Outcome.PRINTED

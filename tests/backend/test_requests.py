@@ -1,4 +1,4 @@
-"""Requests to an idle printer, over real sockets and ptys. Those during a job are in system/."""
+"""Requests to an idle printer, over real sockets and ptys."""
 
 import socket
 from concurrent.futures import ThreadPoolExecutor

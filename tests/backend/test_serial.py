@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from kit.links import fill, hear, noise, open_link, send
+from kit.links import fill, hear, noise, open_link, send, take
 from rig.cups import until
 from tillroll_backend.transports import node
 from tillroll_backend.transports.base import BusyError, LinkLostError, Ready
@@ -25,10 +25,7 @@ class Pty:
         self.uri = f"escpos:{os.ttyname(self.port)}"
 
     def take(self, count):
-        data = b""
-        while len(data) < count and select.select([self.printer], [], [], 60)[0]:
-            data += os.read(self.printer, count - len(data))
-        return data
+        return take(self.printer, count)
 
     def has_more(self):
         return bool(select.select([self.printer], [], [], 0)[0])

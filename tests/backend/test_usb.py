@@ -3,7 +3,6 @@ import os
 
 import pytest
 
-from kit import fake_usb
 from kit.fake_usb import STORAGE, VENDOR, interface
 from kit.links import fill, hear, noise, open_link, rung_bell, send
 from rig.cups import until
@@ -19,11 +18,6 @@ from tillroll_backend.uri import parse
 from tillroll_protocol.errors import TillrollError
 
 URI = "escpos:/usb/04b8:0e15"
-
-
-@pytest.fixture
-def bus(monkeypatch, tmp_path):
-    return fake_usb.install(monkeypatch, tmp_path)
 
 
 def test_a_printer_is_borrowed_from_usblp_and_given_back_untouched(bus):

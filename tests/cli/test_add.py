@@ -4,7 +4,6 @@ import io
 
 import pytest
 
-from kit import fake_usb
 from kit.reading import codes_read
 from rig.cups import until
 from tillroll_backend.requests import Identity
@@ -14,11 +13,6 @@ from tillroll_cli.setting_up import locating, recognising
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
 from tillroll_protocol.errors import TillrollError
-
-
-@pytest.fixture
-def bus(monkeypatch, tmp_path):
-    return fake_usb.install(monkeypatch, tmp_path)
 
 
 @pytest.fixture(scope="module")

@@ -1,19 +1,14 @@
-import os
 import signal
 import subprocess
-import sys
 
 import pytest
 from PIL import Image
 
 from kit.printing import convert
-from kit.running import tillroll
-from kit.samples import sample
-from tillroll_cli import app
+from kit.running import COMMAND, environment, tillroll
+from kit.samples import RECEIPT, sample
 from tillroll_core import models
 from tillroll_emulator.preview import print_stream
-
-RECEIPT = sample("receipt-80.pdf")
 
 
 def test_convert_writes_a_receipt_with_its_cut_and_its_pulse():
@@ -54,9 +49,11 @@ def test_a_misspelt_option_is_warned_of():
 def test_a_cancel_ends_on_a_command_boundary_with_real_time_commands_on(is_raw, tmp_path):
     (tmp_path / "raw").write_bytes(convert(RECEIPT, "epson-tm-t20iii", copies=10))
     file = tmp_path / "raw" if is_raw else RECEIPT
-    command = [sys.executable, "-m", "tillroll_cli", "convert", file, "-o", "copies=100"]
+    command = [*COMMAND, "convert", file, "-o", "copies=100"]
     with subprocess.Popen(
-        [*command, "--model", "epson-tm-t20iii", "-o", "CashDrawer=After"], stdout=subprocess.PIPE
+        [*command, "--model", "epson-tm-t20iii", "-o", "CashDrawer=After"],
+        env=environment(),
+        stdout=subprocess.PIPE,
     ) as filtering:
         stream = filtering.stdout.read(1000)
         filtering.send_signal(signal.SIGTERM)
@@ -105,26 +102,3 @@ def test_the_memory_limit_is_named(home, tmp_path):
     done = tillroll("convert", tmp_path / "large.png", "--model", "generic-80")
     assert (done.returncode, done.stdout) == (1, b"")
     assert b"limit memory_mb = 100" in done.stderr
-
-
-def test_preview_shows_a_document_and_its_capture_alike(tmp_path):
-    (tmp_path / "capture.bin").write_bytes(convert(RECEIPT))
-    pictures = []
-    for file in (RECEIPT, tmp_path / "capture.bin"):
-        done = tillroll("preview", file, "--model", "generic-80", "--png", tmp_path / "out.png")
-        assert (done.returncode, done.stderr) == (0, b"")
-        pictures.append(Image.open(tmp_path / "out.png").copy())
-    assert pictures[0] == pictures[1] and pictures[0].height > 1000
-
-
-def test_preview_writes_nothing_for_a_bad_document(tmp_path):
-    out = tmp_path / "out.png"
-    done = tillroll("preview", sample("bad-truncated.pdf"), "--model", "generic-80", "--png", out)
-    assert done.returncode == 1 and not os.path.exists(out)
-
-
-@pytest.mark.parametrize("name", app.names())
-def test_every_subcommands_help_has_an_example(name, capsys):
-    app.build([name])([name, "--help"], standalone_mode=False)
-    example = " ".join(capsys.readouterr().out.partition("Example")[2].split())
-    assert f"tillroll {name}" in example

@@ -3,15 +3,9 @@
 import pytest
 from PIL import features
 
-from kit import fake_usb
 from tillroll_backend.uri import Node, Usb
 from tillroll_cli.doctor import machine, printers
 from tillroll_filter.text import fonts
-
-
-@pytest.fixture
-def bus(monkeypatch, tmp_path):
-    return fake_usb.install(monkeypatch, tmp_path)
 
 
 @pytest.mark.parametrize(

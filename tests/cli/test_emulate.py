@@ -2,26 +2,22 @@ import json
 import os
 import socket
 import subprocess
-import sys
 import threading
 from contextlib import contextmanager
 
 import pytest
 from PIL import Image
 
-from kit.running import tillroll
-from rig.code import CHECKOUT
+from kit.running import COMMAND, environment, tillroll
 
 CUT, BARRIER = b"\x1dVB\0", b"\x1dr\x01"
 
 
 @contextmanager
 def emulator(folder, *arguments, model="epson-tm-t20iii", stdin=subprocess.DEVNULL):
-    packages = os.pathsep.join(str(path.parent) for path in CHECKOUT.glob("*/tillroll_*/"))
-    command = [sys.executable, "-m", "tillroll_cli", "emulate", "--model", model, "--out", folder]
+    command = [*COMMAND, "emulate", "--model", model, "--out", folder]
     pipes = {"stdin": stdin, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    environment = os.environ | {"PYTHONPATH": packages}
-    with subprocess.Popen([*command, *arguments], env=environment, text=True, **pipes) as process:
+    with subprocess.Popen([*command, *arguments], env=environment(), text=True, **pipes) as process:
         deadline = threading.Timer(60, process.kill)
         deadline.start()
         try:

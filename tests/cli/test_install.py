@@ -46,15 +46,6 @@ def test_it_explains_when_cups_user_cannot_read_the_code(tmp_path):
         assert obstacle is None  # Only root can try as another user.
 
 
-def test_lpadmin_and_lpinfo_find_the_ppds(cups):
-    cups.run("lpadmin", "-p", "till", "-v", "escpos://127.0.0.1:1", "-m", "tillroll/generic-58.ppd")
-    assert "CashDrawer/Open Cash Drawer: *None" in cups.run("lpoptions", "-p", "till", "-l").stdout
-    for model, wanted in [("TM-T88V", "epson-tm-t88v"), ("TM-T20III", "epson-tm-t20iii")]:
-        device_id = f"MFG:EPSON;CMD:ESC/POS;MDL:{model};CLS:PRINTER;"
-        found = cups.run("lpinfo", "--device-id", device_id, "-m").stdout
-        assert found.startswith(f"tillroll/{wanted}.ppd "), found
-
-
 def run(*command, **more):
     done = subprocess.run(command, capture_output=True, umask=0o022, **more)
     assert done.returncode == 0, done.stderr.decode()

@@ -1,10 +1,7 @@
 import json
-import subprocess
-import sys
 
 from kit.profiles import own_profile
 from kit.running import tillroll
-from rig.code import CHECKOUT
 from tillroll_protocol import catalog
 
 
@@ -26,9 +23,3 @@ def test_a_word_narrows_the_table():
 def test_an_unknown_word_points_to_the_generic_models():
     done = tillroll("models", "laserjet")
     assert done.returncode and b"generic-80" in done.stderr
-
-
-def test_the_table_in_the_docs_is_current():
-    script = CHECKOUT / "scripts/model-table"
-    done = subprocess.run([sys.executable, script, "--check"], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")

@@ -5,7 +5,7 @@ from importlib import resources
 
 import pytest
 
-from tillroll_cli import app, manual, service
+from tillroll_cli import service
 from tillroll_core import models
 from tillroll_protocol.errors import TillrollError
 
@@ -40,16 +40,6 @@ def test_the_debian_package_leaves_its_files_to_dpkg(system, monkeypatch):
     assert not files_in(system)
     with pytest.raises(TillrollError, match="apt remove"):
         service.remove()
-
-
-def test_every_subcommand_has_a_man_page_with_its_example():
-    files = manual.files()
-    for name in app.names():
-        example = files[f"man/man1/tillroll-{name}.1"].partition(".SH EXAMPLE")[2]
-        assert f"tillroll {name}" in example
-        assert f"tillroll\\-{name}(1)" in files["man/man1/tillroll.1"]
-    assert "\\-\\-json" in files["man/man1/tillroll-discover.1"]
-    assert all("_TILLROLL_COMPLETE" in files[path] for path in manual.COMPLETIONS.values())
 
 
 def test_the_udev_rule_covers_every_profiles_usb_ids():

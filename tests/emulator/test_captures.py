@@ -5,20 +5,15 @@ import subprocess
 import sys
 
 import pytest
-import zxingcpp
-from PIL import ImageOps
 
 from kit.by_hand import kinds, printed, text
 from kit.profiles import EPSON, HPRT, SNBC, TP, U04
-from kit.reading import words_read
-from kit.samples import SHARED
-from rig.code import CHECKOUT
+from kit.reading import barcodes, words_read
+from kit.running import environment
+from kit.samples import OUTSIDE, needs_outside
 from tillroll_emulator.preview import picture
 from tillroll_protocol import catalog, syntax
 from tillroll_protocol.parser import UNKNOWN, Parser
-
-OUTSIDE = SHARED / "outside"
-outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="escpos-php's jobs are not here")
 
 
 def capture(name):
@@ -26,11 +21,10 @@ def capture(name):
 
 
 def scanned(device):
-    dots = ImageOps.expand(device.receipts()[-1].dots.convert("L"), 40, fill=255)
-    return [code.text for code in zxingcpp.read_barcodes(dots)]
+    return [code.text for code in barcodes(device.receipts()[-1].dots)]
 
 
-@outside
+@needs_outside
 @pytest.mark.parametrize(
     ("name", "receipts", "complaints"),
     [
@@ -51,7 +45,7 @@ def test_an_outside_job_parses_and_prints(name, receipts, complaints):
     assert set(kinds(device)) == complaints
 
 
-@outside
+@needs_outside
 def test_the_outside_receipt_is_legible():
     device = printed(EPSON, capture("receipt-with-logo"))
     words = ["escpos", "SALES", "INVOICE", "Subtotal", "12.95", "shopping"]
@@ -59,14 +53,14 @@ def test_the_outside_receipt_is_legible():
     assert device.pulses == [(2, 120, 240)]
 
 
-@outside
+@needs_outside
 def test_the_outside_codes_scan():
     assert scanned(printed(EPSON, capture("qr-code"))).count("Testing 123") >= 12
     payloads = {"ABC", "0123456789012", "01234565", "0123456789", "012abcd", "213243"}
     assert payloads <= set(scanned(printed(EPSON, capture("barcode"))))
 
 
-@outside
+@needs_outside
 def test_the_outside_code_pages_give_their_languages():
     [shown] = text(printed(EPSON, capture("character-encodings")))
     for word in "jordbær", "ψυχοφθόρα", "tükörfúrógép", "цитрус", "yağız", "ｲﾛﾊﾆﾎﾍﾄ", "Tiếng Việt":
@@ -113,8 +107,7 @@ printer = print_stream(catalog.load("{EPSON}"), {data})
 picture(printer)
 print(printer.complaints)
 """
-    path = f"{CHECKOUT / 'protocol'}:{CHECKOUT / 'emulator'}"
     done = subprocess.run(
-        [sys.executable, "-c", script], env={"PYTHONPATH": path}, capture_output=True, text=True
+        [sys.executable, "-c", script], env=environment(), capture_output=True, text=True
     )
     assert "too long to show" in done.stdout or "runs off" in done.stdout, done.stderr

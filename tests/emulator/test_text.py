@@ -1,10 +1,8 @@
 import pytest
-import zxingcpp
-from PIL import ImageOps
 
 from kit.by_hand import ask, box, ink, kinds, printed, printer, text
 from kit.profiles import EPSON, HPRT, SNBC, TP, U04
-from kit.reading import text_read
+from kit.reading import barcodes, text_read
 
 INVERSE = "1d4201"  # Shows a character's whole cell.
 
@@ -82,8 +80,7 @@ def test_chinese_on_an_impact_head_needs_one_way_printing_and_two_steps():
 
 
 def scan(device):
-    dots = ImageOps.expand(device.receipts()[0].dots.convert("L"), 40, fill=255)
-    return [code.bytes for code in zxingcpp.read_barcodes(dots)]
+    return [code.bytes for code in barcodes(device.receipts()[0].dots)]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from PIL import Image, ImageOps
 from kit.measuring import cover, ink, shapes, sizes
 from kit.pdfs import Page, box, picture, text, write_pdf
 from kit.printing import dots
-from kit.reading import codes_read
+from kit.reading import barcodes, codes_read
 from kit.samples import sample
 
 PAYLOADS = {
@@ -65,12 +65,6 @@ def printed(folder, kind, module_dots, how="vector", turn=0, before="", after=""
     return dots(write_pdf(folder, Page(content, (72, 72), image=larger)), **options)
 
 
-def payloads(image):
-    return [
-        code.text for code in zxingcpp.read_barcodes(ImageOps.expand(image.convert("L"), 32, 255))
-    ]
-
-
 def has_own_modules(image, kind, turn):
     """Whether the print is the source's modules, each the same whole number of dots."""
     source = modules(kind)
@@ -93,7 +87,7 @@ def has_own_modules(image, kind, turn):
 )
 def test_a_code_is_redrawn_from_its_own_modules(tmp_path, kind, module_dots, how, turn):
     image = printed(tmp_path, kind, module_dots, how, turn)
-    assert payloads(image) == [PAYLOADS[kind]]
+    assert [code.text for code in barcodes(image)] == [PAYLOADS[kind]]
     assert has_own_modules(image, kind, turn)
 
 

@@ -8,16 +8,14 @@ from PIL import Image, ImageChops, ImageOps
 
 from kit.measuring import cover, ink, ink_size, shapes, sizes
 from kit.pdfs import A4, Page, box, picture, text, write_pdf
-from kit.printing import convert, dots, paper, task
+from kit.printing import convert, dots, pages, paper, task
 from kit.reading import codes_read, text_read, words_read
-from kit.samples import EXPECTED, sample
-from rig.documents import SAMPLES
+from kit.samples import DOCUMENTS, EXPECTED, sample
 from tillroll_core import models
 from tillroll_filter.pages import pictures
 from tillroll_filter.printout import Strip
 from tillroll_filter.readers import pdf
 
-DOCUMENTS = SAMPLES.parent / "documents"  # Printed to PDF by Chromium and LibreOffice.
 GOODS = ["Sourdough", "loaf", "Rye", "crackers", "Apricot", "jam", "4.20", "2.95", "5.10", "3.45"]
 SQUARE = box(20, 20, 20, 20)
 
@@ -63,9 +61,7 @@ def test_what_fits_prints_at_true_size(tmp_path, size, model):
 @pytest.mark.parametrize("model", ["snbc-btp-m170", "tp-sbp-311s"])
 def test_a_square_is_square_on_an_impact_head(tmp_path, model):
     head = models.load(model).head
-    printout = pdf.read(str(write_pdf(tmp_path, Page(SQUARE, A4))), task(model))
-    data = b"".join(getattr(piece, "dots", b"") for piece in printout.pieces)
-    image = Image.frombytes("1", (head.width_dots, len(data) // head.row_bytes), data, "raw", "1;I")
+    [image] = pages(write_pdf(tmp_path, Page(SQUARE, A4)), model)
     assert sizes(image) == near((20 * head.dpi_across / 25.4, 20 * head.dpi_down / 25.4))
 
 

@@ -11,6 +11,7 @@ import pytest
 from kit.documents import write
 from kit.measuring import sizes
 from kit.printing import convert, dots, paper
+from kit.running import environment
 from rig.cups import until
 from tillroll_core.config import Limits
 from tillroll_protocol.errors import TillrollError
@@ -99,9 +100,8 @@ def test_ghostscript_dies_with_a_filter_that_is_killed(tmp_path, scratch):
         return next((p for p in pids if stat(p).split()[1:4:2] == ["(gs)", str(process.pid)]), None)
 
     script = "import sys; from kit.printing import convert; convert(sys.argv[1])"
-    environment = {"TMPDIR": str(scratch), "PYTHONPATH": os.pathsep.join(sys.path)}
     command = [sys.executable, "-c", script, write(tmp_path, "%!PS\n{} loop")]
-    with subprocess.Popen(command, env=os.environ | environment) as process:
+    with subprocess.Popen(command, env=environment(TMPDIR=str(scratch))) as process:
         try:
             pid = until(ghostscript)
         finally:

@@ -8,7 +8,7 @@ from PIL import Image
 
 from kit.documents import write
 from kit.printing import task
-from kit.samples import EXPECTED, SHARED, sample
+from kit.samples import EXPECTED, OUTSIDE, needs_outside, sample
 from tillroll_filter.readers.sniff import Format, identify
 from tillroll_protocol.errors import TillrollError
 
@@ -92,11 +92,9 @@ def test_formats_are_told_by_their_bytes(format_of, content, expected):
     assert format_of(content) is expected
 
 
+@needs_outside
 def test_other_programs_raw_jobs_are_raw():
-    jobs = sorted((SHARED / "outside").glob("*.bin"))
-    if not jobs:
-        pytest.skip("no raw jobs beside the checkout")
-    assert {identify(str(path), task()) for path in jobs} == {Format.RAW}
+    assert {identify(str(path), task()) for path in OUTSIDE.glob("*.bin")} == {Format.RAW}
 
 
 def _docx():

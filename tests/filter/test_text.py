@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -11,6 +10,7 @@ from kit.documents import write
 from kit.measuring import ink_box
 from kit.printing import convert, pages, paper, printout, task
 from kit.reading import words_read
+from kit.running import environment
 from kit.samples import EXPECTED, sample
 from tillroll_core import models
 from tillroll_core.config import Limits
@@ -152,8 +152,7 @@ def test_western_text_starts_no_process(tmp_path):
         "list(text.read(sys.argv[1], task).pieces); print('subprocess' in sys.modules)"
     )
     command = [sys.executable, "-c", script, write(tmp_path, "Crème 4 € Борщ ┌─┐")]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    assert subprocess.check_output(command, env=environment) == b"False\n"
+    assert subprocess.check_output(command, env=environment()) == b"False\n"
 
 
 def test_warming_up_changes_no_dot():

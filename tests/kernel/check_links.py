@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from kit.links import fill, hear, noise, open_link, send
+from kit.links import fill, hear, noise, open_link, send, take
 from rig.cups import until
 from tillroll_backend import discovery, uri
 from tillroll_backend.transports import sysfs
@@ -27,13 +27,6 @@ def far_end(usb_printer):
     descriptor = os.open(usb_printer.far_node, os.O_RDWR | os.O_NONBLOCK)
     yield descriptor
     os.close(descriptor)
-
-
-def take(far_end, count):
-    data = b""
-    while len(data) < count and select.select([far_end], [], [], 20)[0]:
-        data += os.read(far_end, count - len(data))
-    return data
 
 
 def check_both_ways(link, far_end, size):

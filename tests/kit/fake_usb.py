@@ -170,11 +170,3 @@ class Bus(usb.backend.IBackend):
         reply = unit.replies.pop(0) if unit.replies else b""
         memoryview(buffer)[: len(reply)] = reply
         return len(reply)
-
-
-def install(monkeypatch, folder):
-    bus = Bus(folder / "sys")
-    monkeypatch.setattr("tillroll_backend.transports.sysfs.ROOT", str(bus.root))
-    monkeypatch.setattr("tillroll_backend.transports.usb.new_context", lambda: bus)
-    monkeypatch.setattr("tillroll_backend.transports.usb._contexts", [])
-    return bus

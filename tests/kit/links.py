@@ -2,6 +2,7 @@
 
 import os
 import random
+import select
 from contextlib import contextmanager
 
 from rig.cups import until
@@ -59,3 +60,11 @@ def rung_bell():
         yield bell
     finally:
         os.close(bell)
+
+
+def take(far_end, count):
+    """Read from the printer's end, which is a descriptor."""
+    data = b""
+    while len(data) < count and select.select([far_end], [], [], 60)[0]:
+        data += os.read(far_end, count - len(data))
+    return data

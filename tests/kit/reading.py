@@ -36,13 +36,14 @@ def words_read(dots, expected):
     return (Counter(expected) & found).total()
 
 
+def barcodes(dots):
+    """All that zxing-cpp finds. zbar lacks some symbologies."""
+    return zxingcpp.read_barcodes(_scanned(dots))
+
+
 def codes_read(dots):
     """The payloads that both zxing-cpp and zbar read."""
-    image = _scanned(dots)
-    zbar = subprocess.run(
-        ["zbarimg", "--quiet", "--raw", "--nodbus", "png:-"], input=_png(image), capture_output=True
-    )
+    command = ["zbarimg", "--quiet", "--raw", "--nodbus", "png:-"]
+    zbar = subprocess.run(command, input=_png(_scanned(dots)), capture_output=True)
     assert zbar.returncode in (0, 4), zbar.stderr  # 4: it found none.
-    return {code.text for code in zxingcpp.read_barcodes(image)} & set(
-        zbar.stdout.decode().splitlines()
-    )
+    return {code.text for code in barcodes(dots)} & set(zbar.stdout.decode().splitlines())

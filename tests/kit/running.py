@@ -1,16 +1,24 @@
-"""Run this checkout's code in another process."""
+"""Start other processes: this checkout's code, or a server that needs a port."""
 
 import os
+import socket
 import subprocess
 import sys
 
-from rig.code import CHECKOUT
+COMMAND = [sys.executable, "-m", "tillroll_cli"]
+
+
+def environment(**more):
+    """In which another Python imports what this one does."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), **more}
 
 
 def tillroll(*arguments, **more):
     """Run the command, without CUPS. Its output is bytes."""
-    packages = os.pathsep.join(str(path.parent) for path in CHECKOUT.glob("*/tillroll_*/"))
-    command = [sys.executable, "-m", "tillroll_cli", *map(str, arguments)]
-    return subprocess.run(
-        command, env=os.environ | {"PYTHONPATH": packages}, capture_output=True, **more
-    )
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, env=environment(), capture_output=True, **more)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]

@@ -5,10 +5,15 @@ import json
 import tempfile
 from pathlib import Path
 
+import pytest
+
 from rig.code import CHECKOUT
 from rig.documents import SAMPLES, as_postscript
 
-SHARED = CHECKOUT.parent / "shared"
+DOCUMENTS = SAMPLES.parent / "documents"  # Printed to PDF by Chromium and LibreOffice.
+# Raw jobs from escpos-php's test suite. They are not ours to keep, so their tests may skip.
+OUTSIDE = CHECKOUT.parent / "shared/outside"
+needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="escpos-php's jobs are not here")
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text())
 
 
@@ -23,6 +28,8 @@ def _scratch():
 
 @functools.cache
 def _receipt_as_postscript():
-    """Too large to keep here, and Ghostscript makes the same file from the PDF."""
-    original = SHARED / "samples/receipt-80.ps"
-    return original if original.exists() else as_postscript(Path(_scratch().name))
+    """Too large to keep here, so Ghostscript makes it from the PDF."""
+    return as_postscript(Path(_scratch().name))
+
+
+RECEIPT, ORDER = sample("receipt-80.pdf"), sample("order.txt")

@@ -1,7 +1,10 @@
 """A Delivery and an emulated printer, joined by a make-believe link under a make-believe clock."""
 
+import functools
 import itertools
 
+from kit.profiles import GENERIC
+from rig.receipts import document, found, marked
 from tillroll_backend.delivery import Delivery, Phase
 from tillroll_backend.feeder import Link
 from tillroll_backend.finisher import Finisher, Job
@@ -33,8 +36,8 @@ class Till:
 
     def start(self, data, *, raw=False, ended=True, key=None, refusal=None, limits=None, **options):
         settings = Settings(**options, explicit=frozenset(options))
-        job = Job(key or f"job-{next(_keys)}", 7, "till", "ann", settings, refusal)
-        self.finisher = Finisher(job, self.profile, self.warnings.append)
+        facts = Job(key or f"job-{next(_keys)}", 7, "till", "ann", settings, refusal)
+        self.finisher = Finisher(facts, self.profile, self.warnings.append)
         skip = self.finisher.confirmed
         self.intake = Intake(
             self.profile, framed=not raw, skip_receipts=skip, may_open_drawer=not refusal
@@ -118,3 +121,27 @@ class Till:
         delivery.received(printer.take_replies(), self.now)
         delivery.closed(not self._in_flight and self._connection == printer.link_losses)
         self.memory, self._connection, self._in_flight = delivery.memory, None, b""
+
+
+@functools.cache
+def receipts(model=GENERIC, count=3, rows=72):
+    return [marked(models.load(model), index, rows) for index in range(count)]
+
+
+def job(model=GENERIC, *size):
+    return document(receipts(model, *size))
+
+
+def printed(till, *size):
+    return found(till.printer.receipts(), receipts(till.profile.id, *size))
+
+
+def known(model=GENERIC, **more):
+    """A till whose habits an earlier job has found out."""
+    till = Till(model, **more)
+    till.print(document([]))
+    return till
+
+
+def strike(till, fault, after_bytes, seconds=None):
+    till.printer.inject(fault, till.printer.received_count + after_bytes, seconds)

@@ -1,7 +1,6 @@
 import pytest
 
 from kit.profiles import own_profile
-from rig.code import CHECKOUT
 from tillroll_core import models
 from tillroll_protocol import catalog
 from tillroll_protocol.checks import check
@@ -127,15 +126,3 @@ def test_a_broken_profile_hides_no_other(home):
     ids = {profile.id for profile in models.load_all(warnings.append)}
     assert ids == {*catalog.model_ids(), "good"}
     assert ["broken.toml" in warning for warning in warnings] == [True]
-
-
-def test_the_docs_explain_every_key_and_their_example_loads(home):
-    page = (CHECKOUT / "docs/adding-a-model.md").read_text()
-    tables = {
-        name: value for name, value in BUILT_IN[0]._asdict().items() if hasattr(value, "_fields")
-    }
-    keys = [f"`{name}.{key}`" for name, table in tables.items() for key in table._fields]
-    assert [key for key in keys if key not in page] == []
-
-    example = page.split("```toml\nformat = 1\n")[1].split("```")[0]
-    assert models.load(own_profile(home, example)).name == "Acme R80"

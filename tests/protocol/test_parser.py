@@ -4,12 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from kit.profiles import EPSON, HPRT, SNBC, TP, U04
 from tillroll_protocol import catalog
 from tillroll_protocol.parser import TEXT, UNKNOWN, Command, Parser
 from tillroll_protocol.syntax import COMMAND_NAMES
-
-EPSON, SNBC, TP = "epson-tm-t20iii", "snbc-btp-m170", "tp-sbp-311s"
-HPRT, U04 = "hprt-hm-e300", "weihuang-u04"
 
 # One example of every command in each manual.
 MANUALS = {

@@ -1,27 +1,26 @@
 import pytest
 
-from rig.daemon import private_daemon
+from kit.profiles import EPSON
+from rig.daemon import QUICK, private_daemon
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
-
-MODEL = "epson-tm-t20iii"
 
 
 @pytest.fixture
 def device():
-    with TcpPrinter(models.load(MODEL)) as device:
+    with TcpPrinter(models.load(EPSON)) as device:
         yield device
 
 
 @pytest.fixture
 def till(cups, device):
     """A queue on `device`. A test that sets `cups` aside for `own_cups` makes its own."""
-    return cups.add_queue(device.uri, MODEL)
+    return cups.add_queue(device.uri, EPSON)
 
 
 @pytest.fixture
 def daemon(cups):
-    cups.configure("[daemon]\npoll_seconds = 0.1\nkeep_warm = false\n")
+    cups.configure(QUICK)
     with private_daemon(cups) as daemon:
         yield daemon
     assert "Traceback" not in daemon.log()

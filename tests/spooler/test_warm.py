@@ -24,21 +24,29 @@ def warm(cups):
         yield daemon
 
 
-def run_filter(cups, name, options="", **more):
-    """As cupsd would. Python's list of imports shows whether the launcher did the work itself."""
+def filter_job(cups, *file, options="", copies=1):
+    """The command and the environment with which cupsd would start the filter."""
     launcher = cups.folder / "bin/filter/tillroll"
-    environment = cups.env | {"PPD": str(cups.folder / "data/model/tillroll/generic-80.ppd")}
-    python = [sys.executable, "-IS", "-X", "importtime", launcher]
-    files = [] if "stdin" in more else [cups.folder / "user" / name]
-    for file in files:
-        file.write_bytes(sample(name).read_bytes())
-        file.chmod(0o644)
-    done = subprocess.run(
-        [*python, "1", "ann", "title", "1", options, *files],
-        env=environment,
-        capture_output=True,
-        **more,
-    )
+    ppd = cups.folder / "data/model/tillroll/generic-80.ppd"
+    return [launcher, "1", "ann", "title", str(copies), options, *file], cups.env | {
+        "PPD": str(ppd)
+    }
+
+
+def spooled(cups, name):
+    """A copy of the sample that CUPS's user can read."""
+    path = cups.folder / "user" / name
+    path.write_bytes(sample(name).read_bytes())
+    path.chmod(0o644)
+    return path
+
+
+def run_filter(cups, name, options="", **more):
+    """Python's list of imports shows whether the launcher did the work itself."""
+    file = [] if "stdin" in more else [spooled(cups, name)]
+    command, environment = filter_job(cups, *file, options=options)
+    python = [sys.executable, "-IS", "-X", "importtime"]
+    done = subprocess.run([*python, *command], env=environment, capture_output=True, **more)
     return done.stdout, done.returncode, "cold" if b"tillroll_ppd" in done.stderr else "warm"
 
 
@@ -94,14 +102,9 @@ def test_it_runs_unprivileged_and_only_cups_and_root_can_reach_it(cups, warm):
 
 def stalled_filter(cups):
     """Its output is more than a pipe holds, and nobody reads it."""
-    document = cups.folder / "user/receipt.pdf"
-    document.write_bytes(sample("receipt-80.pdf").read_bytes())
-    document.chmod(0o644)
+    command, environment = filter_job(cups, spooled(cups, "receipt-80.pdf"), copies=50)
     filtering = subprocess.Popen(
-        [cups.folder / "bin/filter/tillroll", "1", "ann", "title", "50", "", document],
-        env=cups.env | {"PPD": str(cups.folder / "data/model/tillroll/generic-80.ppd")},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
+        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE
     )
     filtering.stdout.read(1)
     return filtering
@@ -166,12 +169,8 @@ def whole_receipts(device):
 def test_a_path_that_means_another_file_to_the_renderer_is_left_to_the_filter(cups, warm, tmp_path):
     (tmp_path / "etc").mkdir()
     (tmp_path / "etc/os-release").write_bytes(sample("order.txt").read_bytes())
-    done = subprocess.run(
-        [cups.folder / "bin/filter/tillroll", "1", "ann", "title", "1", "", "etc/os-release"],
-        env=cups.env | {"PPD": str(cups.folder / "data/model/tillroll/generic-80.ppd")},
-        cwd=tmp_path,  # The renderer's is /.
-        capture_output=True,
-    )
+    command, environment = filter_job(cups, "etc/os-release")  # The renderer's folder is /.
+    done = subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True)
     assert done.stdout == run_filter(cups, "order.txt")[0]
 
 

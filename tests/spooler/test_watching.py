@@ -2,19 +2,17 @@ import json
 import signal
 import socket
 import subprocess
-import sys
 import urllib.request
 
 import pytest
 
 from kit.printing import paper
+from kit.running import COMMAND, free_port
 from kit.samples import sample
 from rig.cups import private_cups, until
-from rig.daemon import private_daemon
+from rig.daemon import QUICK, private_daemon
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
-
-QUICK = "[daemon]\npoll_seconds = 0.1\nkeep_warm = false\n"
 
 
 def reload(cups, daemon, toml, times=1):
@@ -140,7 +138,7 @@ def test_status_asks_the_printers_afresh(cups, either_way, till, device):
 
 
 def test_status_watch_reports_each_change(cups, daemon, till, device):
-    command = [sys.executable, "-m", "tillroll_cli", "status", "--watch", "--json"]
+    command = [*COMMAND, "status", "--watch", "--json"]
     with subprocess.Popen(command, env=cups.env, stdout=subprocess.PIPE) as watch:
         try:
             assert json.loads(watch.stdout.readline())[0]["state"] == "ready"
@@ -175,8 +173,7 @@ def test_the_hook_gets_its_facts_in_the_environment(cups, daemon, device, tmp_pa
 
 
 def test_metrics_come_and_go_with_the_configuration(cups, daemon, till, device):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def scrape(host="127.0.0.1"):

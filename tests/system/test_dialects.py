@@ -44,10 +44,3 @@ def test_dots_that_spell_commands_leave_a_printer_that_cannot_turn_them_off_alon
         assert cups.wait(cups.lp(queue, sample("dots-spell-realtime-commands.png"))).pages == 1
     printer = server.printer
     assert (printer.complaints, printer.is_shut_down, len(printer.receipts())) == ([], False, 1)
-
-
-def test_every_installed_ppd_passes_cupstestppd(cups):
-    ppds = sorted((cups.folder / "data/model").rglob("*.ppd"))
-    assert {ppd.stem for ppd in ppds} >= set(catalog.model_ids())
-    done = cups.run("cupstestppd", "-I", "filters", *ppds, check=False)
-    assert (done.returncode, done.stdout.count("PASS")) == (0, len(ppds))

@@ -11,8 +11,6 @@ from kit.measuring import ink_box
 from kit.printing import paper
 from kit.reading import codes_read, words_read
 from kit.samples import sample
-from tillroll_core import models
-from tillroll_emulator.tcp import TcpPrinter
 
 RAW = b"\x1ba\x01Raw \x1bE\x01job\x1bE\x00\n\x1bd\x06\x1dV\x00"
 EPS = "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 100 30\n10 10 80 10 rectfill\n"
@@ -47,20 +45,6 @@ DOCUMENTS = {
     "raw": lambda folder: write(folder, b"\x1b@" + RAW),
     "raw with no reset": lambda folder: write(folder, RAW),
 }
-
-
-@pytest.fixture
-def lp(cups):
-    """Prints on a fresh printer, and gives the job and that printer."""
-
-    def run(*arguments, model="generic-80", defaults=None, **options):
-        with TcpPrinter(models.load(model)) as device:
-            queue = cups.add_queue(device.uri, model, **(defaults or {}))
-            job = cups.wait(cups.lp(queue, *arguments, **options))
-        assert not device.printer.complaints
-        return job, device.printer
-
-    return run
 
 
 def _ink(printer):

@@ -4,8 +4,6 @@ import pytest
 
 from kit.measuring import cover, shapes, sizes
 from kit.pdfs import Page, box, write_pdf
-from tillroll_core import models
-from tillroll_emulator.tcp import TcpPrinter
 
 # Page n is a bar 5n mm long, at the left.
 BARS = [Page(box(2, 2, 5 * number, 4), (30, 20)) for number in range(1, 5)]
@@ -15,14 +13,11 @@ WIDE = [Page(box(10, 30, 144, 10), (210, 297))]
 
 
 @pytest.fixture
-def lp(cups, tmp_path):
-    def run(pages, *arguments):
-        with TcpPrinter(models.load("generic-80")) as device:
-            queue = cups.add_queue(device.uri)
-            flags = [word for each in arguments for word in ("-o", each)]
-            job = cups.wait(cups.lp(queue, *flags, write_pdf(tmp_path, *pages)))
+def printed(lp, tmp_path):
+    def run(pages, option):
+        job, printer = lp("-o", option, write_pdf(tmp_path, *pages))
         assert job.state == "completed", job.message
-        (receipt,) = device.printer.receipts()
+        (receipt,) = printer.receipts()
         return receipt.dots
 
     return run
@@ -41,12 +36,12 @@ def in_mm(image):
         ("outputorder=reverse", [4, 3, 2, 1]),
     ],
 )
-def test_pages_are_chosen_and_ordered(lp, option, numbers):
-    assert in_mm(lp(BARS, option)) == [(5 * number, 4) for number in numbers]
+def test_pages_are_chosen_and_ordered(printed, option, numbers):
+    assert in_mm(printed(BARS, option)) == [(5 * number, 4) for number in numbers]
 
 
-def test_number_up_sets_pages_side_by_side(lp):
-    image = lp(BARS, "number-up=2")
+def test_number_up_sets_pages_side_by_side(printed):
+    image = printed(BARS, "number-up=2")
     assert in_mm(image) == [(5, 4), (10, 4), (15, 4), (20, 4)]
     tops = [top for _, top, _, _ in shapes(image)]
     assert tops[0] == tops[1] < tops[2] == tops[3]
@@ -63,8 +58,8 @@ def test_number_up_sets_pages_side_by_side(lp):
         ("mirror", "below right"),
     ],
 )
-def test_pages_are_turned_and_mirrored(lp, option, short_bar_is_by):
-    short, long = sorted(shapes(lp(FLAG, option)), key=lambda s: s[2] - s[0] + s[3] - s[1])
+def test_pages_are_turned_and_mirrored(printed, option, short_bar_is_by):
+    short, long = sorted(shapes(printed(FLAG, option)), key=lambda s: s[2] - s[0] + s[3] - s[1])
     down, across = (short[axis] + short[axis + 2] > long[axis] + long[axis + 2] for axis in (1, 0))
     assert f"{'below' if down else 'above'} {'right' if across else 'left'}" == short_bar_is_by
     assert (long[3] - long[1] > 100) == (option[-1] in "45e")
@@ -83,18 +78,18 @@ def test_pages_are_turned_and_mirrored(lp, option, short_bar_is_by):
         (WIDE, "media=Custom.44x100mm", (44, 3)),
     ],
 )
-def test_the_scale_follows_the_options(lp, pages, option, size):
-    assert sizes(lp(pages, option)) == [pytest.approx((size[0] * 8, size[1] * 8), abs=6)]
+def test_the_scale_follows_the_options(printed, pages, option, size):
+    assert sizes(printed(pages, option)) == [pytest.approx((size[0] * 8, size[1] * 8), abs=6)]
 
 
-def test_an_untrimmed_page_keeps_its_length(lp):
-    assert lp(BARS, "TrimBlank=False").height == 4 * 20 * 8
+def test_an_untrimmed_page_keeps_its_length(printed):
+    assert printed(BARS, "TrimBlank=False").height == 4 * 20 * 8
 
 
-def test_dither_and_darkness_arrive(lp):
+def test_dither_and_darkness_arrive(printed):
     grey = [Page(box(0, 10, 72, 30, 0.4))]
     normal, darker, solid = (
-        cover(lp(grey, option), (0, 0, 576, 240))
+        cover(printed(grey, option), (0, 0, 576, 240))
         for option in ("Dither=Ordered", "Darkness=Darker", "Dither=Threshold")
     )
     assert normal + 0.03 < darker < solid == 1

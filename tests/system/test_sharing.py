@@ -1,22 +1,18 @@
 """Several tills, one printer: a queue shared from one cupsd to another over IPP."""
 
-import socket
-
 import pytest
 
 from kit.printing import paper
-from kit.samples import sample
+from kit.running import free_port
+from kit.samples import RECEIPT
 from rig.cups import private_cups, until
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
 
-RECEIPT = sample("receipt-80.pdf")
-
 
 @pytest.fixture
 def server(code):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     with private_cups(code, f"Listen 127.0.0.1:{port}\n") as server:
         server.port = port
         yield server

@@ -1,0 +1,59 @@
+"""doctor, as an administrator runs it against a real cupsd."""
+
+import json
+
+from tillroll_core import models
+from tillroll_emulator.faults import Fault
+from tillroll_emulator.tcp import TcpPrinter
+
+
+def _doctor(cups, *name):
+    done = cups.tillroll("doctor", *name, "--json", check=False)
+    findings = json.loads(done.stdout)
+    problems = {(f["queue"], f["check"]): f for f in findings if f["result"] == "problem"}
+    assert done.returncode == bool(problems)
+    return findings, problems
+
+
+def test_doctor_finds_a_healthy_printer_healthy_and_prints_nothing(cups):
+    with TcpPrinter(models.load("epson-tm-t20iii")) as device:
+        queue = cups.add_queue(device.uri, "epson-tm-t20iii")
+        findings, _ = _doctor(cups)
+    fine = {"cups", "programs", "permissions", "configuration", "ghostscript", "fonts"}
+    assert {f["check"]: f["result"] for f in findings} == {
+        **dict.fromkeys({*fine, "queue", "link", "status"}, "ok"),
+        "daemon": "warning",
+    }
+    assert findings[-1]["queue"] == queue and device.printer.receipts() == []
+
+
+def test_doctor_tells_each_queues_trouble(cups, nobody):
+    with TcpPrinter(models.load("epson-tm-t20iii")) as device:
+        device.printer.inject(Fault.PAPER_OUT)
+        empty = cups.add_queue(device.uri, "epson-tm-t20iii")
+        absent, misspelt = cups.add_queue(nobody), cups.add_queue(f"{nobody}/?speed=9")
+        cups.run("cupsdisable", absent)
+        cups.run("cupsreject", empty)
+        _, problems = _doctor(cups)
+    assert len(problems) == 5
+    assert "out of paper" in problems[empty, "status"]["message"]
+    assert problems[empty, "queue"]["fix"] == f"sudo cupsaccept {empty}"
+    assert problems[absent, "queue"]["fix"] == f"sudo cupsenable {absent}"
+    assert "127.0.0.1" in problems[absent, "link"]["message"]
+    assert "speed" in problems[misspelt, "queue"]["message"]
+
+
+def test_doctor_finds_a_broken_installation(own_cups, nobody):
+    program = own_cups.folder / "bin/filter/tillroll"
+    program.write_text("#!/opt/gone/python\n")
+    assert _doctor(own_cups)[1]["", "permissions"]["fix"] == "sudo tillroll install"
+
+    (own_cups.folder / "bin/backend/escpos").unlink()
+    own_cups.configure("limits = 3\n")
+    assert set(_doctor(own_cups)[1]) == {("", "programs"), ("", "configuration")}
+    done = own_cups.tillroll("add", "a", "--uri", nobody, "--model", "generic-80", check=False)
+    assert "sudo tillroll install" in done.stderr
+
+    own_cups.stop()
+    done = own_cups.tillroll("doctor", check=False)
+    assert done.returncode == 1 and done.stdout.startswith("PROBLEM  cups:")
