@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 from tillroll_core import config, scheme
@@ -36,7 +37,8 @@ def main(
         is_raw = job.settings.raw and not foreign.is_for_an_office_printer(path)
     except (TillrollError, OSError) as error:
         if framed:
-            os.write(1, Framed(Place()).begin() + Framed(Place()).give_up(str(error)))
+            with suppress(BrokenPipeError):  # The backend may have met the same, and gone.
+                os.write(1, Framed(Place()).begin() + Framed(Place()).give_up(str(error)))
         leave(str(error))
 
     settings = job.settings._replace(raw=is_raw)

@@ -13,6 +13,7 @@ from kit.samples import sample
 from rig.code import readable_code
 from rig.cups import private_cups, until
 from rig.daemon import private_daemon
+from tillroll_core import files
 
 COPIES = 4
 
@@ -127,6 +128,19 @@ def test_a_crash_fails_one_job_visibly(cups, warm):
         _, said = filtering.communicate()
     assert filtering.returncode == 1 and b"ERROR: The renderer crashed" in said
     assert run_filter(cups, "order.txt")[1:] == (0, "warm")
+
+
+def test_a_backend_that_has_gone_first_does_not_turn_a_refusal_into_a_crash(cups, warm):
+    command, environment = filter_job(cups, spooled(cups, "order.txt"))
+    ppd = cups.folder / "user/unknown.ppd"
+    files.write(str(ppd), '*TillrollModel: "no-such-model"\n')
+    environment |= {"PPD": str(ppd), "DEVICE_URI": "escpos://127.0.0.1"}
+    backend, output = os.pipe()
+    os.close(backend)
+    done = subprocess.run(command, env=environment, stdout=output, stderr=subprocess.PIPE)
+    os.close(output)
+    [said] = done.stderr.splitlines()
+    assert done.returncode == 1 and said.startswith(b"ERROR: There is no model")
 
 
 def test_a_cancel_reaches_the_backends_fork(cups, warm, till, device):
