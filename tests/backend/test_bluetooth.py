@@ -19,8 +19,8 @@ URI = "escpos:/bluetooth/AA:BB:CC:DD:EE:FF?channel=2"
         (errno.EHOSTUNREACH, AbsentError, "bluetoothctl power on"),
         (errno.EHOSTDOWN, AbsentError, "in range"),
         (errno.ETIMEDOUT, AbsentError, "in range"),
-        (errno.EACCES, NoPermissionError, "bluetoothctl pair AA:BB:CC:DD:EE:FF"),
-        (errno.ECONNREFUSED, BusyError, "channel 2"),
+        (errno.EACCES, NoPermissionError, "`scan on`, then `pair AA:BB:CC:DD:EE:FF`"),
+        (errno.ECONNREFUSED, BusyError, "channel 2.*not paired"),
     ],
 )
 def test_each_failure_says_what_to_do(monkeypatch, code, kind, advice):

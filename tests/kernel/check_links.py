@@ -84,7 +84,8 @@ def test_discovery_reads_the_1284_id_with_and_without_usblp(usb_printer, far_end
 def test_a_virtual_serial_port_is_found_and_runs_unpaced(gadget):
     made = gadget("acm", "/dev/ttyACM0", "/dev/ttyGS0")
     found = [each.uri for each in discovery.discover()]
-    assert found == ["escpos:/dev/ttyACM0", "escpos:/dev/ttyS1"]  # ttyS0 is the console.
+    # ttyS0 is the console.
+    assert found == [f"escpos:/dev/{name}" for name in ("ttyACM0", "ttyS1", "ttyUSB0")]
     far_end = os.open(made.far_node, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
     tty.setraw(far_end)
     check_both_ways(open_link(found[0]), far_end, 300_000)

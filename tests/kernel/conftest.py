@@ -10,7 +10,11 @@ from pathlib import Path
 
 import pytest
 
+from kit.profiles import EPSON
+from kit.running import bluez_says
 from rig.cups import until
+from tillroll_core import models
+from tillroll_emulator.tcp import TcpPrinter
 
 GADGETS = Path("/sys/kernel/config/usb_gadget")
 CABLE = Path("/sys/class/udc/dummy_udc.0")
@@ -81,8 +85,16 @@ def usb_printer(gadget):
 
 
 @pytest.fixture
-def wired():
-    return _wired
+def attach():
+    """Puts an emulated printer on a descriptor, which it takes over, and gives that printer."""
+    with ExitStack() as stack:
+
+        def attach(far_end):
+            server = stack.enter_context(TcpPrinter(models.load(EPSON)))
+            stack.enter_context(_wired(far_end, server))
+            return server.printer
+
+        yield attach
 
 
 @contextmanager
@@ -116,12 +128,14 @@ def _wired(far_end, server):
             os.close(far_end)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def radio():
     """Two virtual Bluetooth adapters in range of each other. Gives the second one's address."""
     with ExitStack() as stack:
         air = stack.enter_context(subprocess.Popen(["btvirt", "-l2"], stdout=subprocess.DEVNULL))
         stack.callback(air.terminate)
+        # An adapter that is brought up while the kernel is still setting it up stays unlisted.
+        until(lambda: "2 items" in bluez_says("btmgmt", "info"))
         for adapter in ("hci0", "hci1"):
             up = ["hciconfig", adapter, "up", "piscan"]
             until(lambda up=up: subprocess.run(up, capture_output=True).returncode == 0)

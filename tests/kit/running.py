@@ -22,3 +22,8 @@ def tillroll(*arguments, **more):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as free:
         return free.getsockname()[1]
+
+
+def bluez_says(*command):
+    """Its input is a pipe, because BlueZ's tools say nothing when it is /dev/null."""
+    return subprocess.run(command, input="", capture_output=True, text=True, timeout=60).stdout

@@ -71,20 +71,21 @@ def _node_is_connected(path: str) -> bool:
 
 
 def _explained(device: Bluetooth, error: OSError) -> LinkError:
+    # `bluetoothctl pair` alone knows no device, and cannot ask for a PIN.
+    pairing = f"run `bluetoothctl` and type `scan on`, then `pair {device.address}`"
     match error.errno:
         case errno.EAFNOSUPPORT | errno.EPROTONOSUPPORT | errno.EHOSTUNREACH | errno.ENODEV:
             return AbsentError(
                 "This computer's Bluetooth is off or missing. Try `bluetoothctl power on`."
             )
         case errno.EACCES | errno.EPERM | errno.EBADE:
-            return NoPermissionError(
-                f"The printer at {device} will not let us in. "
-                f"Pair it first: `bluetoothctl pair {device.address}`."
-            )
-        case errno.EBUSY | errno.EALREADY | errno.ECONNREFUSED:
+            return NoPermissionError(f"The printer at {device} will not let us in: {pairing}.")
+        case errno.EBUSY | errno.EALREADY | errno.ECONNREFUSED:  # A missing PIN shows so too.
             return BusyError(
                 f"The printer at {device} refuses channel {device.channel}. "
-                "Disconnect any phone or program that is using it, and check channel in the URI."
+                f"If it is not paired yet, {pairing}. "
+                "Otherwise disconnect any phone or program that is using it, and check channel "
+                "in the URI."
             )
     return _out_of_reach(device)
 
