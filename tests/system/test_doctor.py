@@ -57,3 +57,10 @@ def test_doctor_finds_a_broken_installation(own_cups, nobody):
     own_cups.stop()
     done = own_cups.tillroll("doctor", check=False)
     assert done.returncode == 1 and done.stdout.startswith("PROBLEM  cups:")
+
+
+def test_doctor_finds_a_configuration_that_cups_user_cannot_read(cups):
+    cups.configure("format = 1")
+    (cups.home / "tillroll.toml").chmod(0)
+    [finding] = [each for each in _doctor(cups)[0] if each["check"] == "permissions"]
+    assert finding["result"] == "warning" and "chmod 644" in finding["message"]

@@ -66,7 +66,7 @@ def _fault_of(program: str) -> str | None:
 def _permissions(filter_path: str, backend_path: str) -> Finding:
     """Run the installed filter as CUPS would, which finds what no list of checks could."""
     try:
-        _try_filter(filter_path, b"Trial\n")
+        warnings = _try_filter(filter_path, b"Trial\n")
         if shutil.which("gs"):
             _try_filter(filter_path, _TRIAL_POSTSCRIPT)
     except TillrollError as error:
@@ -74,11 +74,14 @@ def _permissions(filter_path: str, backend_path: str) -> Finding:
     if os.stat(backend_path).st_mode & stat.S_IRWXO:
         message = "CUPS will not run the backend as root, which it needs to reach printers."
         return Finding("permissions", "problem", message, _INSTALL)
+    if warnings:  # Such as of a configuration that we can read, and CUPS's user cannot.
+        return Finding("permissions", "warning", f"The filter works, but warns: {warnings[0]}")
     user = "CUPS's user" if os.geteuid() == 0 else "you (with sudo, CUPS's user is tried)"
     return Finding("permissions", "ok", f"The filter works for {user}.")
 
 
-def _try_filter(filter_path: str, document: bytes) -> None:
+def _try_filter(filter_path: str, document: bytes) -> list[str]:
+    """Returns its warnings."""
     user = accounts.cups_user() if os.geteuid() == 0 else None
     with tempfile.NamedTemporaryFile() as ppd:
         ppd.write(generate.ppd(models.load("generic-80")).encode())
@@ -103,9 +106,10 @@ def _try_filter(filter_path: str, document: bytes) -> None:
             raise TillrollError(f"It or its Python cannot be run: {error.strerror}.") from None
         except subprocess.TimeoutExpired:
             raise TillrollError(f"It did not finish in {_TRIAL_SECONDS} seconds.") from None
+    said = done.stderr.decode(errors="replace").strip().split("\n")
     if done.returncode or not done.stdout:
-        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise TillrollError(last_words.removeprefix("ERROR: "))
+        raise TillrollError(said[-1].removeprefix("ERROR: "))
+    return [line.removeprefix("WARNING: ") for line in said if line.startswith("WARNING: ")]
 
 
 def ghostscript() -> Iterator[Finding]:
