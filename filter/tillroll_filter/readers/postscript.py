@@ -62,7 +62,7 @@ def read(path: str, task: Task) -> Printout:
         width, length = _default_sheet(task)
         command = [
             *(program, *_OPTIONS, f"-dDEVICEWIDTHPOINTS={width}", f"-dDEVICEHEIGHTPOINTS={length}"),
-            *("-c", _REPORT_PAGES, "-f", f"/dev/fd/{source.fileno()}"),
+            *("-c", _REPORT_PAGES, "-f", f"/proc/self/fd/{source.fileno()}"),
         ]
         _run(command, source, output, folder, task.limits)
         return pdf.read_file(output, task)
