@@ -50,5 +50,5 @@ def _node_name(device: Node) -> str:
     path = os.path.realpath(device.path)
     if bound_to := sysfs.text(f"{sysfs.ROOT}/class/tty/{os.path.basename(path)}/address"):
         return _name(Bluetooth(bound_to.upper()))
-    ports = [unit.port for unit in sysfs.usb_units() if unit.usblp_node == path]
-    return f"usb-{ports[0]}" if ports else path.lstrip("/")
+    units = sysfs.behind_node(path)
+    return f"usb-{units[0].port}" if units else path.lstrip("/")

@@ -187,6 +187,6 @@ class Loop:
 
     def _why_not(self) -> str:
         now = self._delivery.printer_state
-        if now.stopped or now.contact in ("absent", "silent"):
+        if now.cannot_print:
             return now.message
         return "The printer is in the middle of a job, which cannot be interrupted just now."

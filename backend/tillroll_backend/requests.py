@@ -25,7 +25,7 @@ from tillroll_protocol.profile import Profile, Status
 _PATIENCE_SECONDS = 3.0
 _REPLY_SECONDS = 0.5  # For a holder to tell us what it decided at the deadline.
 _HANDOVER_SECONDS = 0.002
-_IN_A_JOB = "The printer is in the middle of a job. Try again when it has ended."
+IN_A_JOB = "The printer is in the middle of a job. Try again when it has ended."
 
 
 class PrintingError(TillrollError):
@@ -139,7 +139,7 @@ def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity |
 
 def _take_if_idle(lease: Lease, deadline: float) -> None:
     if _take_or_ask(lease, deadline, leases.IF_IDLE):
-        raise PrintingError(_IN_A_JOB)
+        raise PrintingError(IN_A_JOB)
 
 
 def _take_or_ask(lease: Lease, deadline: float, *message: object) -> Message | None:

@@ -33,6 +33,11 @@ class PrinterState(NamedTuple):
     stopped: bool = False  # It has said that it cannot print.
     printing: bool = False  # A job has it.
 
+    @property
+    def cannot_print(self) -> bool:
+        """Then `message` says why."""
+        return self.stopped or self.contact in ("absent", "silent")
+
 
 UNKNOWN = PrinterState("unknown", "Connecting to the printer.")
 MUTE = PrinterState("mute", "The printer does not report its state.")

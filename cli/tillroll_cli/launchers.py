@@ -81,12 +81,10 @@ def obstacle(runtime: Runtime) -> str | None:
     try:
         subprocess.run(
             [runtime.python, "-IS", "-c", trial],
-            user=user.pw_uid,
-            group=user.pw_gid,
-            extra_groups=[],
             cwd="/",
             capture_output=True,
             check=True,
+            **accounts.run_as(user),
         )
     except OSError:
         what = f"cannot run this Python, {runtime.python}"

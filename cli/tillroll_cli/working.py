@@ -48,16 +48,9 @@ def _queues(name: str) -> "list[Queue]":
     for queue in found:
         if not queue.has_our_backend:
             raise TillrollError(f"This needs an escpos: URI, and {queue.name} has {queue.uri}.")
-    if found and not _may_take_leases():
+    if found and not paths.can_write_in(paths.run_folder()):  # Where the leases are.
         raise TillrollError(
             "The tillroll daemon is not running, and without it only root can reach a printer. "
             "Use sudo, or start it: sudo systemctl start tillroll"
         )
     return found
-
-
-def _may_take_leases() -> bool:
-    try:
-        return os.access(paths.make_folder(paths.run_folder()), os.W_OK)
-    except PermissionError:
-        return False

@@ -2,6 +2,7 @@
 
 import os
 import pwd
+from typing import Any
 
 from tillroll_protocol.errors import TillrollError
 
@@ -13,6 +14,11 @@ def cups_user() -> pwd.struct_passwd:
         return pwd.getpwuid(int(name)) if name.isdecimal() else pwd.getpwnam(name)
     except KeyError:
         raise TillrollError(f"CUPS's user {name} does not exist. Is CUPS installed?") from None
+
+
+def run_as(user: pwd.struct_passwd | None) -> dict[str, Any]:
+    """The arguments with which `subprocess` starts a program as `user`, in none of our groups."""
+    return {"user": user.pw_uid, "group": user.pw_gid, "extra_groups": []} if user else {}
 
 
 def _configured() -> str | None:

@@ -46,3 +46,11 @@ def make_folder(path: str) -> str:
         os.makedirs(path, exist_ok=True)
         os.chmod(path, 0o755)
     return path
+
+
+def can_write_in(folder: str) -> bool:
+    """Makes the folder if it can."""
+    try:
+        return os.access(make_folder(folder), os.W_OK)
+    except PermissionError:
+        return False

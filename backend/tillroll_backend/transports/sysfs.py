@@ -19,6 +19,10 @@ class UsbUnit(NamedTuple):
     interfaces: tuple[str, ...]  # Their folders.
 
     @property
+    def bus(self) -> int:
+        return int(self.port.partition("-")[0])
+
+    @property
     def usblp_node(self) -> str:
         """Its device node while the kernel's printer driver has it."""
         names = (name for folder in self.interfaces for name in names_in(f"{folder}/usbmisc"))
@@ -60,6 +64,11 @@ def matching(device: Usb) -> list[UsbUnit]:
         and device.serial in ("", unit.serial)
         and device.port in ("", unit.port)
     ]
+
+
+def behind_node(path: str) -> list[UsbUnit]:
+    """The unit that usblp offers as `path`, if there is one."""
+    return [unit for unit in usb_units() if unit.usblp_node == path]
 
 
 def character_device(major: int, minor: int) -> tuple[str, str]:

@@ -95,7 +95,7 @@ def _the_one(device: Usb) -> sysfs.UsbUnit:
 
 def _find(unit: sysfs.UsbUnit) -> Any:
     """A context learns of new devices from udev. Where none runs, as in a container, it doesn't."""
-    place = {"bus": int(unit.port.partition("-")[0]), "address": unit.address}
+    place = {"bus": unit.bus, "address": unit.address}
     if _contexts and (handle := usb.core.find(backend=_contexts[-1], **place)) is not None:
         return handle
     _contexts.append(new_context())

@@ -1,4 +1,3 @@
-import os
 from typing import Annotated
 
 import typer
@@ -69,9 +68,5 @@ def _check_can_save() -> None:
     """Before any paper or patience is spent."""
     if not is_on_this_machine():
         raise TillrollError("A profile must be where CUPS runs. Run this on the print server.")
-    try:
-        can_write = os.access(paths.make_folder(paths.profile_folder()), os.W_OK)
-    except PermissionError:
-        can_write = False
-    if not can_write:
+    if not paths.can_write_in(paths.profile_folder()):
         raise TillrollError(f"No permission to write in {paths.profile_folder()}. Use sudo.")

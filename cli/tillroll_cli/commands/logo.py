@@ -64,8 +64,8 @@ def _store(queue: Queue, logo: logos.Logo, force: bool) -> str:
     address = uri.parse(queue.uri)
     state = requests.read_state(address, queue.profile)  # An attempt in vain should cost no write.
     if state.printing:
-        raise TillrollError("The printer is in the middle of a job. Try again when it has ended.")
-    if state.stopped or state.contact in ("absent", "silent"):
+        raise TillrollError(requests.IN_A_JOB)
+    if state.cannot_print:
         raise TillrollError(state.message)
     logos.begin_write(logo)
     confirmed = requests.write_memory(

@@ -96,11 +96,9 @@ def _try_filter(filter_path: str, document: bytes) -> list[str]:
                 input=document,
                 env=environment,
                 cwd="/",
-                user=user.pw_uid if user else None,
-                group=user.pw_gid if user else None,
-                extra_groups=[] if user else None,
                 capture_output=True,
                 timeout=_TRIAL_SECONDS,
+                **accounts.run_as(user),
             )
         except OSError as error:
             raise TillrollError(f"It or its Python cannot be run: {error.strerror}.") from None

@@ -62,7 +62,7 @@ def _link(queue: Queue) -> Iterator[Finding]:
 def usb(device: uri.Device) -> Iterator[Finding]:
     """Who else wants the printer."""
     if isinstance(device, uri.Node) and device.path.startswith("/dev/usb/lp"):
-        if not any(unit.usblp_node == device.path for unit in sysfs.usb_units()):
+        if not sysfs.behind_node(device.path):
             message = f"No printer is {device.path}: it is off, or usblp is not loaded."
             fix = "sudo modprobe usblp, or use the URI that `tillroll discover` shows."
             yield Finding("usb", "warning", message, fix)
@@ -79,8 +79,7 @@ def _holder(unit: sysfs.UsbUnit) -> Finding:
         fix = "sudo systemctl mask --now ipp-usb (other USB printers may need it)"
         return Finding("usb", "problem", message, fix)
     message = "A program has the printer: a job, or else a till program or a virtual machine."
-    bus = int(unit.port.partition("-")[0])
-    fix = f"To see which: sudo fuser -v /dev/bus/usb/{bus:03}/{unit.address:03}"
+    fix = f"To see which: sudo fuser -v /dev/bus/usb/{unit.bus:03}/{unit.address:03}"
     return Finding("usb", "warning", message, fix)
 
 

@@ -69,7 +69,7 @@ def _from_usb(address: uri.Address) -> Identity | None:
         case uri.Usb():
             units = sysfs.matching(device)
         case uri.Node():
-            units = [u for u in sysfs.usb_units() if u.usblp_node == os.path.realpath(device.path)]
+            units = sysfs.behind_node(os.path.realpath(device.path))
         case _:
             units = []
     if len(units) != 1:

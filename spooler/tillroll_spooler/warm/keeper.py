@@ -73,9 +73,7 @@ class Keeper:
                 cwd="/",
                 umask=0o077,
                 start_new_session=True,  # Ctrl-C on the daemon must not cancel the jobs.
-                user=user.pw_uid if user else None,
-                group=user.pw_gid if user else None,
-                extra_groups=[] if user else None,
+                **accounts.run_as(user),
             )
 
     def _watch(self, process: subprocess.Popen[bytes]) -> bool:
