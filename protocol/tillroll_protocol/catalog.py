@@ -36,16 +36,22 @@ def load(model_id: str, folders: Sequence[str] = ()) -> Profile:
     if not path or model_id.startswith(FAMILY):
         raise TillrollError(f"There is no model {model_id!r}. `tillroll models` lists them.")
     try:
-        profile = from_table(Profile, {**_table(path, folders, ()), "id": model_id})
-        if os.path.dirname(path) != BUILT_IN:  # The tests check those, so that no job need.
-            from tillroll_protocol.checks import check
-
-            check(profile)
-        return profile
+        return build(read_table(path), path, folders)
     except OSError as error:
         raise unreadable(error) from None
     except ValueError as error:
         raise TillrollError(f"The profile {path} is not valid: {error}.") from None
+
+
+def build(own: Table, path: str, folders: Sequence[str]) -> Profile:
+    """The profile that `own` makes as the file at `path`, or a ValueError that says why not."""
+    model_id = os.path.basename(path).removesuffix(".toml")
+    profile = from_table(Profile, {**_table(own, path, folders, ()), "id": model_id})
+    if os.path.dirname(path) != BUILT_IN:  # The tests check those, so that no job need.
+        from tillroll_protocol.checks import check
+
+        check(profile)
+    return profile
 
 
 def _find(model_id: str, folders: Sequence[str]) -> str | None:
@@ -53,10 +59,9 @@ def _find(model_id: str, folders: Sequence[str]) -> str | None:
     return None if "/" in model_id else next(filter(os.path.isfile, paths), None)
 
 
-def _table(path: str, folders: Sequence[str], heirs: tuple[str, ...]) -> Table:
+def _table(own: Table, path: str, folders: Sequence[str], heirs: tuple[str, ...]) -> Table:
     if path in heirs:
         raise ValueError("it inherits from itself")
-    own = read_table(path)
     if own.pop("format", None) != FORMAT:
         raise ValueError(f"it must start with `format = {FORMAT}`")
     parent = own.pop("inherits", None)
@@ -67,7 +72,7 @@ def _table(path: str, folders: Sequence[str], heirs: tuple[str, ...]) -> Table:
     parent_path = _find(str(parent), () if built_in else folders)
     if not parent_path:
         raise ValueError(f"it inherits from {parent!r}, which is neither a model nor a family")
-    return _merged(_table(parent_path, folders, (*heirs, path)), own)
+    return _merged(_table(read_table(parent_path), parent_path, folders, (*heirs, path)), own)
 
 
 def _merged(inherited: Table, own: Table) -> Table:

@@ -69,6 +69,33 @@ def test_calibrating_again_keeps_earlier_answers_and_added_keys():
     assert printer.receipts()[0].cut and not printer.complaints
 
 
+@pytest.mark.parametrize(
+    ("wrong", "cause"),
+    [
+        (Answers(width_dots=1576), "head.width_dots must be from 64 to 1016"),
+        (Answers(graphics=()), "graphics.modes must not be empty"),
+    ],
+)
+def test_answers_that_make_no_valid_profile_change_nothing(wrong, cause):
+    path = Path(local_profile.path_for("till"))
+    with pytest.raises(TillrollError, match=cause):
+        local_profile.write("till", models.load("generic-80"), wrong)
+    assert not path.exists()
+
+    good = local_profile.write("till", models.load("generic-80"), Answers(gap_mm=19))
+    with pytest.raises(TillrollError, match=cause):
+        local_profile.write("till", good, wrong)
+    assert models.load("local-till") == good
+
+
+def test_a_profile_is_not_made_to_inherit_from_its_own_heir():
+    good = local_profile.write("till", models.load("generic-80"), Answers(gap_mm=19))
+    heir = local_profile.write("bar", good, Answers())
+    with pytest.raises(TillrollError, match="inherits from itself"):
+        local_profile.write("till", heir, Answers(gap_mm=20))
+    assert (models.load("local-till"), models.load("local-bar")) == (good, heir)
+
+
 def test_a_profile_that_notepad_saved_can_be_calibrated_again():
     local_profile.write("till", models.load("generic-58"), Answers(gap_mm=20))
     path = Path(local_profile.path_for("till"))

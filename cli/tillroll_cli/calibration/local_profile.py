@@ -3,12 +3,14 @@
 import json
 import os
 import re
+import tomllib
 import zlib
 from typing import Any
 
 from tillroll_cli.calibration.answers import Answers
-from tillroll_core import files, models, paths
+from tillroll_core import files, paths
 from tillroll_protocol import catalog
+from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import MM_PER_INCH, Profile
 from tillroll_protocol.records import read_table
 
@@ -46,9 +48,15 @@ def write(queue: str, current: Profile, answers: Answers) -> Profile:
         table[section] = table.get(section, {}) | facts
     if missing := [command for command in _commands(answers) if not current.has(command)]:
         table["commands"] = [*table.get("commands", ()), *missing]
-    lines = (f"{key} = {_toml(value)}\n" for key, value in table.items())
-    files.write(path, _HEADING + "".join(lines))
-    return models.load(_id_for(queue))
+    text = _HEADING + "".join(f"{key} = {_toml(value)}\n" for key, value in table.items())
+    try:  # Before it is saved: the queue may be printing with this file.
+        profile = catalog.build(tomllib.loads(text), path, [paths.profile_folder()])
+    except ValueError as error:
+        raise TillrollError(
+            f"Nothing was changed, because the profile would not be valid: {error}."
+        ) from None
+    files.write(path, text)
+    return profile
 
 
 def _facts(current: Profile, answers: Answers) -> dict[str, Table]:
