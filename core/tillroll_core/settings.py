@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 When = Literal["None", "Before", "After"]
+FitMode = Literal["Auto", "Actual", "Width", "Shrink", "Reflow"]
 
 
 class Size(NamedTuple):
@@ -23,8 +24,10 @@ class Settings(NamedTuple):
     # Paper
     page_size: Size = Size(72.0, 297.0)  # Also the length of a form or a label.
     paper_kind: Literal["Roll", "Label", "BlackMark", "Form"] = "Roll"
-    fit: Literal["Auto", "Actual", "Width"] = "Auto"  # print-scaling and fit-to-page set it too.
+    fit: FitMode = "Auto"  # print-scaling and fit-to-page set it too.
     trim_blank: bool = True
+    page_headers: Literal["Once", "Keep", "Drop"] = "Once"  # A browser's date, title and address.
+    upside_down: bool = False
 
     # Image
     dither: Literal["Auto", "Threshold", "Diffusion", "Ordered"] = "Auto"

@@ -8,7 +8,7 @@ from typing import NoReturn
 from tillroll_core import config, scheme
 from tillroll_filter.outputs import Framed, Place, Plain
 from tillroll_filter.printout import Task
-from tillroll_filter.readers import foreign
+from tillroll_filter.read import foreign
 from tillroll_filter.runner import Runner
 from tillroll_ppd import job as cups_job
 from tillroll_ppd.cupslog import say, warn

@@ -12,8 +12,8 @@ _GAP_MM = 3  # Below it.
 
 def draw(path: str, task: Task, device_key: str) -> Logo:
     """The file's first page as it would print, without the white around it."""
-    from tillroll_filter.readers import dispatch
-    from tillroll_filter.readers.sniff import Format, identify
+    from tillroll_filter.read import dispatch
+    from tillroll_filter.read.sniff import Format, identify
 
     head = task.profile.head
     task = task._replace(settings=task.settings._replace(text_font="Raster", trim_blank=True))

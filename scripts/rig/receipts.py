@@ -8,7 +8,7 @@ from tillroll_core.config import Limits
 from tillroll_core.settings import Settings
 from tillroll_emulator.preview import print_stream
 from tillroll_emulator.receipt import Receipt
-from tillroll_filter.encoder import Encoder
+from tillroll_filter.encode.receipt import Encoder
 from tillroll_filter.printout import Strip, Task
 from tillroll_protocol import frames
 from tillroll_protocol.frames import Frame, Kind

@@ -7,7 +7,7 @@ from kit.printing import pages, paper, task
 from kit.reading import codes_read, words_read
 from tillroll_core import models
 from tillroll_filter.printout import Strip
-from tillroll_filter.readers import banner
+from tillroll_filter.read import banner
 
 TEST_PAGE = "/usr/share/cups/data/testprint"
 

@@ -9,8 +9,8 @@ from kit.printing import convert, task
 from kit.profiles import own_profile
 from kit.samples import sample
 from tillroll_filter.printout import Strip
-from tillroll_filter.readers import dispatch
-from tillroll_filter.readers.sniff import Format
+from tillroll_filter.read import dispatch
+from tillroll_filter.read.sniff import Format
 from tillroll_protocol import realtime
 from tillroll_protocol.parser import Parser
 

@@ -10,7 +10,7 @@ from kit.printing import pages, task
 from kit.samples import sample
 from tillroll_core.config import Limits
 from tillroll_filter.printout import LimitError
-from tillroll_filter.readers import image as reader
+from tillroll_filter.read import image as reader
 from tillroll_protocol.errors import TillrollError
 
 RAMP = Image.linear_gradient("L").resize((48, 64))

@@ -14,7 +14,7 @@ from kit.samples import DOCUMENTS, EXPECTED, sample
 from tillroll_core import models
 from tillroll_filter.pages import pictures
 from tillroll_filter.printout import Strip
-from tillroll_filter.readers import pdf
+from tillroll_filter.read import pdf
 
 GOODS = ["Sourdough", "loaf", "Rye", "crackers", "Apricot", "jam", "4.20", "2.95", "5.10", "3.45"]
 SQUARE = box(20, 20, 20, 20)

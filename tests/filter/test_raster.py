@@ -9,7 +9,7 @@ from kit.reading import words_read
 from kit.samples import EXPECTED
 from tillroll_core.config import Limits
 from tillroll_filter.printout import LimitError
-from tillroll_filter.readers import raster
+from tillroll_filter.read import raster
 from tillroll_protocol.errors import TillrollError
 
 BLACK, CMY, CMYK, GREY, RGB = 3, 4, 6, 18, 19

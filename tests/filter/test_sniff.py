@@ -9,7 +9,7 @@ from PIL import Image
 from kit.documents import write
 from kit.printing import task
 from kit.samples import EXPECTED, OUTSIDE, needs_outside, sample
-from tillroll_filter.readers.sniff import Format, identify
+from tillroll_filter.read.sniff import Format, identify
 from tillroll_protocol.errors import TillrollError
 
 PDF = sample("receipt-80.pdf").read_bytes()

@@ -15,7 +15,7 @@ from kit.samples import EXPECTED, sample
 from tillroll_core import models
 from tillroll_core.config import Limits
 from tillroll_filter.printout import LimitError, Line, Strip
-from tillroll_filter.readers import text as text_reader
+from tillroll_filter.read import text as text_reader
 from tillroll_filter.text import grid, runs
 from tillroll_filter.text.typesetter import Typesetter
 from tillroll_filter.text.wrapping import columns_of, wrap
@@ -146,7 +146,7 @@ def test_without_a_shaper_text_prints_with_a_warning(printed, monkeypatch):
 
 def test_western_text_starts_no_process(tmp_path):
     script = (
-        "import sys; from tillroll_filter.readers import text; from tillroll_core import models;"
+        "import sys; from tillroll_filter.read import text; from tillroll_core import models;"
         "from tillroll_filter.printout import *;"
         "task = Task(models.load('generic-80'), Settings(), Limits(), sys.exit);"
         "list(text.read(sys.argv[1], task).pieces); print('subprocess' in sys.modules)"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tillroll_emulator.preview import print_stream
-from tillroll_filter.encoder import Encoder
+from tillroll_filter.encode.receipt import Encoder
 from tillroll_filter.printout import Strip
 
 LIVE = (b"\x10\x04", b"\x10\x05", b"\x10\x14", b"\x1b=")

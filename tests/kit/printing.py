@@ -8,8 +8,8 @@ from tillroll_emulator.preview import print_stream
 from tillroll_filter import job
 from tillroll_filter.outputs import Place, Plain
 from tillroll_filter.printout import Line, PageEnd, Task
-from tillroll_filter.readers import dispatch
-from tillroll_filter.readers.sniff import identify
+from tillroll_filter.read import dispatch
+from tillroll_filter.read.sniff import identify
 from tillroll_ppd.reading import settings_from
 
 

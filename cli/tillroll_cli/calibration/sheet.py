@@ -11,7 +11,7 @@ from PIL import Image, ImageOps
 from tillroll_core import finishing
 from tillroll_core.config import Limits
 from tillroll_core.settings import Settings
-from tillroll_filter.encoder import Encoder
+from tillroll_filter.encode.receipt import Encoder
 from tillroll_filter.printout import Strip, Task
 from tillroll_filter.text import glyphs, grid
 from tillroll_filter.text.fonts import main_face

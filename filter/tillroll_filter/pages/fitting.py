@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from tillroll_core.settings import FitMode
 from tillroll_filter.pixels import Span, merged
 
 GUTTER_MM = 4.0  # What is left of a closed gutter: enough for a barcode's quiet zone.
@@ -46,9 +47,7 @@ class Fit(NamedTuple):
         )
 
 
-def fit(
-    spans: list[Span], sheet_mm: float, room: Room, mode: Literal["Auto", "Actual", "Width"]
-) -> Fit:
+def fit(spans: list[Span], sheet_mm: float, room: Room, mode: FitMode) -> Fit:
     """`spans` are the stretches that hold ink, over the whole job."""
     spans = merged(spans, GUTTER_MM) or [(0.0, min(sheet_mm, room.width_mm))]
     left, right = spans[0][0], spans[-1][1]

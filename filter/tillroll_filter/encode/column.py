@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tillroll_filter.encoders.base import BandEncoder
+from tillroll_filter.encode.base import BandEncoder
 from tillroll_protocol import blank, columns, commands, realtime
 from tillroll_protocol.profile import Profile
 

@@ -1,6 +1,6 @@
 """GS v 0: the mode that nearly every thermal printer has."""
 
-from tillroll_filter.encoders.base import RowEncoder
+from tillroll_filter.encode.base import RowEncoder
 from tillroll_protocol import commands
 
 

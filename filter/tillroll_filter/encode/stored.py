@@ -1,6 +1,6 @@
 """GS ( L: the printer holds a band until it has all of it, so a slow link leaves no stripes."""
 
-from tillroll_filter.encoders.base import RowEncoder
+from tillroll_filter.encode.base import RowEncoder
 from tillroll_protocol import commands
 
 

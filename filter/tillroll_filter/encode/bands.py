@@ -6,7 +6,7 @@ row wherever there is one.
 
 from collections.abc import Iterator
 
-from tillroll_filter.encoders.base import BandEncoder
+from tillroll_filter.encode.base import BandEncoder
 
 # Fewer white rows than this stay inside a band: a pale photograph must not fall into slivers.
 _GAP = bytes(3)

@@ -5,7 +5,7 @@ import os
 import re
 
 from tillroll_filter.printout import Task
-from tillroll_filter.readers import foreign
+from tillroll_filter.read import foreign
 from tillroll_filter.text import encodings
 from tillroll_protocol.errors import TillrollError
 

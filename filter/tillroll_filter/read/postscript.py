@@ -21,7 +21,7 @@ from typing import IO, BinaryIO
 
 from tillroll_core.config import Limits
 from tillroll_filter.printout import LimitError, Printout, Task
-from tillroll_filter.readers import pdf
+from tillroll_filter.read import pdf
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import MM_PER_INCH
 

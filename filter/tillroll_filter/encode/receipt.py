@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from tillroll_filter.encoders.bands import Bands
-from tillroll_filter.encoders.base import BandEncoder
-from tillroll_filter.encoders.column import Column
-from tillroll_filter.encoders.raster import Raster
-from tillroll_filter.encoders.stored import Stored
-from tillroll_filter.encoders.text import Text
+from tillroll_filter.encode.bands import Bands
+from tillroll_filter.encode.base import BandEncoder
+from tillroll_filter.encode.column import Column
+from tillroll_filter.encode.raster import Raster
+from tillroll_filter.encode.stored import Stored
+from tillroll_filter.encode.text import Text
 from tillroll_filter.printout import Line, Strip, Task
 from tillroll_protocol import blank, commands
 from tillroll_protocol.profile import GraphicsMode

@@ -17,7 +17,7 @@ def read(path: str, task: Task) -> Printout:
                 f"Unknown printer command {command}: use ReportStatus or PrintSelfTestPage."
             )
     if _SELF_TEST in map(str.lower, asked):
-        from tillroll_filter.readers import banner
+        from tillroll_filter.read import banner
 
         return banner.test_page(task)
     return Printout(0.0, iter(()))
