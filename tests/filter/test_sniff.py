@@ -76,6 +76,7 @@ def test_text_is_text_whatever_it_starts_with_or_mentions(format_of, content):
         (b"P1\n# a comment\n2 2\n1 0\n0 1\n", Format.IMAGE),
         (b"P2 2 1 255 0 128\n", Format.IMAGE),
         (b"P4 8 2\nAB", Format.IMAGE),
+        (b"\0\0\0\x18ftypmif1\0\0\0\0miafavis", Format.IMAGE),
         (b"#PDF-BANNER\nTemplate standard.pdf\n", Format.BANNER),
         (b"#CUPS-BANNER\nShow job-id\n", Format.BANNER),
         (b"#CUPS-COMMAND\nReportStatus\n", Format.COMMAND),
@@ -105,17 +106,18 @@ def _docx():
     return data.getvalue()
 
 
-def _webp():
+@pytest.mark.parametrize("kind", ["WEBP", "AVIF"])
+def test_the_webs_pictures_are_pictures(format_of, kind):
     data = io.BytesIO()
-    Image.new("L", (8, 8)).save(data, "WEBP")
-    return data.getvalue()
+    Image.new("L", (8, 8)).save(data, kind)
+    assert format_of(data.getvalue()) is Format.IMAGE
 
 
 @pytest.mark.parametrize(
     ("content", "named"),
     [
         (_docx(), r"\.docx.*export it as PDF"),
-        (_webp(), "WebP.*PNG"),
+        (b"\0\0\0\x18ftypheic\0\0\0\0mif1heic\0\0\0\x08avif", "HEIC.*PNG"),
         (gzip.compress(b"Hello"), "gzip"),
         (b"\x7fELF\x02\x01\x01" + bytes(9), "a program"),
         (PJL + b"PCL\n\x1bE", "office printer"),

@@ -74,8 +74,20 @@ def _by_mark(head: bytes) -> Format | None:
         return None
     if head.startswith(_RASTER_MARKS):
         return Format.RASTER
-    is_bmp = head[:2] == b"BM" and int.from_bytes(head[14:18], "little") in _BMP_HEADER_BYTES
-    return Format.IMAGE if is_bmp or head.startswith(_IMAGE_MARKS) else None
+    return Format.IMAGE if _is_picture(head) else None
+
+
+def _is_picture(head: bytes) -> bool:
+    if head.startswith(b"BM"):
+        return int.from_bytes(head[14:18], "little") in _BMP_HEADER_BYTES
+    if head.startswith(b"RIFF"):
+        return head.startswith(b"WEBP", 8)
+    if head.startswith(b"ftyp", 4):
+        # This box holds the major brand, a version, and then the compatible brands.
+        box = head[: int.from_bytes(head[:4])]
+        brands = {box[at : at + 4] for at in (8, *range(16, len(box), 4))}
+        return not brands.isdisjoint((b"avif", b"avis"))
+    return head.startswith(_IMAGE_MARKS)
 
 
 def _inside_pjl(head: bytes) -> Format:
