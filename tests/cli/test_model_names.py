@@ -1,6 +1,5 @@
 """A new profile must not change which one a printer's name picks."""
 
-from tillroll_backend.requests import Identity
 from tillroll_cli.setting_up import recognising
 from tillroll_protocol import catalog
 
@@ -25,7 +24,7 @@ def test_each_name_picks_its_own_profile_and_only_these_are_shared():
     shared = {}
     for profile in BUILT_IN:
         for name in profile.identity.names:
-            identity = Identity(profile.identity.maker or profile.make, name)
+            identity = recognising.Identity(profile.identity.maker or profile.make, name)
             first, *others = (found.id for found in recognising.matching(identity, BUILT_IN))
             assert profile.id in (first, *others)
             if others:
