@@ -53,7 +53,7 @@ def own_cups(code):
 def bus(monkeypatch, tmp_path):
     """A make-believe USB bus in place of this machine's, with its nodes in `tmp_path / "dev"`."""
     bus = Bus(tmp_path / "sys")
-    monkeypatch.setattr("tillroll_backend.discovery.DEVICES", str(tmp_path / "dev"))
+    monkeypatch.setattr("tillroll_backend.device.discovery.DEVICES", str(tmp_path / "dev"))
     monkeypatch.setattr("tillroll_backend.transports.sysfs.ROOT", str(bus.root))
     monkeypatch.setattr("tillroll_backend.transports.usb.new_context", lambda: bus)
     monkeypatch.setattr("tillroll_backend.transports.usb._contexts", [])

@@ -4,11 +4,12 @@ import os
 import time
 from collections.abc import Mapping, Sequence
 
-from tillroll_backend import state, uri
-from tillroll_backend.delivery import Delivery, Outcome
-from tillroll_backend.finisher import Finisher, Job
-from tillroll_backend.intake import Intake
-from tillroll_backend.loop import Cancel, Loop
+from tillroll_backend.device import uri
+from tillroll_backend.job.delivery import Delivery, Outcome
+from tillroll_backend.job.finisher import Finisher, Job
+from tillroll_backend.job.intake import Intake
+from tillroll_backend.job.loop import Cancel, Loop
+from tillroll_backend.printer import state
 from tillroll_core import models, policy, signals
 from tillroll_core.config import QueueRules
 from tillroll_core.settings import Settings
@@ -45,7 +46,7 @@ def main(
 
 
 def _list_devices() -> int:
-    from tillroll_backend import discovery
+    from tillroll_backend.device import discovery
 
     for line in discovery.cups_lines():
         print(line)
@@ -65,7 +66,7 @@ def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
         profile, framed=framed, skip_receipts=finisher.confirmed, may_open_drawer=not refusal
     )
     delivery = Delivery(
-        intake.tape,
+        intake.spool,
         finisher,
         profile,
         time.monotonic(),

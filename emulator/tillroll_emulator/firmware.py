@@ -13,7 +13,7 @@ from tillroll_emulator.faults import CUT_THE_LINK, Fault
 from tillroll_emulator.live import Watcher
 from tillroll_emulator.paper import Paper
 from tillroll_emulator.replies import Sensors
-from tillroll_emulator.voice import Voice
+from tillroll_emulator.transmitter import Transmitter
 from tillroll_protocol.parser import TEXT, UNKNOWN
 from tillroll_protocol.profile import Profile
 
@@ -35,14 +35,14 @@ class Firmware:
         profile: Profile,
         paper: Paper,
         buffer: Buffer,
-        voice: Voice,
+        transmitter: Transmitter,
         complaints: Complaints,
         speed_mm_s: float | None,
     ) -> None:
         self._profile = profile
         self._paper = paper
         self._buffer = buffer
-        self._voice = voice
+        self._transmitter = transmitter
         self._complaints = complaints
         self._speed_mm_s = speed_mm_s
         # Models with DLE EOT stop reading their buffer. The others must go on, to be asked why.
@@ -51,7 +51,7 @@ class Firmware:
         self.nv_writes = 0
         self.faults: set[Fault] = set()
         self._sensors = Sensors(profile, self.faults)
-        self._watcher = Watcher(profile, voice.xonxoff)
+        self._watcher = Watcher(profile, transmitter.xonxoff)
         open_drawer = partial(self.faults.add, Fault.DRAWER_OPEN)
         self.engine = Engine(profile, paper, complaints, self._write_nv, open_drawer)
         self.engine.handlers |= {
@@ -67,7 +67,7 @@ class Firmware:
         self._buffer.clear()
         self._reset()
         self._watcher.forget()
-        self._voice.is_muted = False
+        self._transmitter.is_muted = False
         self.is_shut_down = False
         self._is_selected = True
         self._busy_until = self._nv_until = self.now
@@ -79,7 +79,7 @@ class Firmware:
     @property
     def next_event(self) -> float | None:
         busy = self._busy_until if self._busy_until > self.now else None
-        return min((t for t in (busy, self._voice.next_due) if t is not None), default=None)
+        return min((t for t in (busy, self._transmitter.next_due) if t is not None), default=None)
 
     def arrive(self, data: bytes, *, is_lost: bool) -> None:
         """Bytes that are lost to a full buffer are still watched for real-time sequences."""
@@ -106,10 +106,10 @@ class Firmware:
                 break
             self._execute_next()
         if not self.is_dead:
-            self._say(self._voice.changes(self._sensors.automatic))
+            self._say(self._transmitter.changes(self._sensors.automatic))
         if not self.faults & CUT_THE_LINK:
-            self._voice.pace(0 if self.is_dead else self._buffer.room, self._buffer.size)
-        self._voice.release(self.now)
+            self._transmitter.pace(0 if self.is_dead else self._buffer.room, self._buffer.size)
+        self._transmitter.release(self.now)
 
     def _is_stopped(self) -> bool:
         stoppages, first = self._sensors.stoppages, self._buffer.first
@@ -154,7 +154,7 @@ class Firmware:
             case "ESC =":
                 self._is_selected = bool(n & 1)
             case _:
-                self._voice.is_muted = name == "XOFF"
+                self._transmitter.is_muted = name == "XOFF"
 
     def _recover(self, way: int) -> None:
         """1 carries on, and 2 throws away what was waiting."""
@@ -166,7 +166,9 @@ class Firmware:
 
     def _say(self, reply: bytes) -> None:
         if reply and Fault.MUTE not in self.faults and not self.faults & CUT_THE_LINK:
-            self._voice.say(reply, self.now + SLOW_REPLY_SECONDS * (Fault.SLOW in self.faults))
+            self._transmitter.say(
+                reply, self.now + SLOW_REPLY_SECONDS * (Fault.SLOW in self.faults)
+            )
 
     def _answer(self, name: str, parameters: bytes) -> None:
         at, writes = _NV_FUNCTIONS.get(name, (0, set()))
@@ -175,8 +177,8 @@ class Firmware:
         self._say(self._sensors.in_order(name, parameters))
 
     def _start_reporting(self, parameters: bytes) -> None:
-        self._voice.report(parameters[0])
-        self._say(self._voice.changes(self._sensors.automatic))
+        self._transmitter.report(parameters[0])
+        self._say(self._transmitter.changes(self._sensors.automatic))
 
     def _write_nv(self) -> None:
         self.nv_writes += 1
@@ -190,4 +192,4 @@ class Firmware:
     def _reset(self) -> None:
         self.engine.reset()
         self._watcher.reset()
-        self._voice.report(0)
+        self._transmitter.report(0)

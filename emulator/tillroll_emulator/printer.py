@@ -16,7 +16,7 @@ from tillroll_emulator.faults import CUT_THE_LINK, Fault, Plan, Schedule
 from tillroll_emulator.firmware import Firmware
 from tillroll_emulator.paper import Paper
 from tillroll_emulator.receipt import Receipt
-from tillroll_emulator.voice import Voice
+from tillroll_emulator.transmitter import Transmitter
 from tillroll_protocol.profile import Profile
 
 _MAX_LOGGED_BYTES = 64 << 20
@@ -50,11 +50,11 @@ class Printer:
         self.link_losses = 0
         self._received = bytearray()
         self._schedule = Schedule()
-        self._voice = Voice(xonxoff, reply_seconds)
+        self._transmitter = Transmitter(xonxoff, reply_seconds)
         self._buffer = Buffer(profile, buffer_bytes or profile.link.buffer_bytes)
         self._paper = Paper(profile, self.complaints, sheet_mm)
         self._firmware = Firmware(
-            profile, self._paper, self._buffer, self._voice, self.complaints, speed_mm_s
+            profile, self._paper, self._buffer, self._transmitter, self.complaints, speed_mm_s
         )
         self.faults = self._firmware.faults
         self.pulses = self._firmware.engine.finishing.pulses
@@ -79,7 +79,7 @@ class Printer:
     @property
     def replies(self) -> bytes:
         """What it has sent and nobody has taken."""
-        return bytes(self._voice.sent)
+        return bytes(self._transmitter.sent)
 
     @property
     def beeps(self) -> int:
@@ -137,7 +137,7 @@ class Printer:
 
     @property
     def has_sent_xoff(self) -> bool:
-        return self._voice.has_sent_xoff
+        return self._transmitter.has_sent_xoff
 
     @property
     def is_working(self) -> bool:
@@ -179,7 +179,7 @@ class Printer:
 
     def take_replies(self) -> bytes:
         with self.lock:
-            return self._voice.take()
+            return self._transmitter.take()
 
     def advance(self, now: float) -> None:
         """Let time pass. It never runs backwards."""
@@ -227,7 +227,7 @@ class Printer:
             self.faults.add(fault)
             if fault in CUT_THE_LINK:
                 self.link_losses += 1
-                self._voice.drop()
+                self._transmitter.drop()
             if fault is Fault.POWER_LOSS:
                 self._firmware.restart()
             self._firmware.work()

@@ -7,7 +7,8 @@ import pwd
 from collections.abc import Callable, Mapping
 from typing import NoReturn
 
-from tillroll_backend import requests, uri
+from tillroll_backend.device import uri
+from tillroll_backend.printer import requests
 from tillroll_core import audit, finishing, idle_cut, policy
 from tillroll_core.settings import Settings
 from tillroll_ppd.reading import settings_from

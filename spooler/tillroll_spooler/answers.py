@@ -5,26 +5,26 @@ from time import monotonic
 from tillroll_core.client import Message
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler import actions
-from tillroll_spooler.roster import Roster
+from tillroll_spooler.queue_list import QueueList
 from tillroll_spooler.watcher import Watcher
 
 _STATUS_SECONDS = 3.0  # After that, a printer is reported as it was last seen.
 
 
-def answer(roster: Roster, request: Message, uid: int) -> Message:
+def answer(queue_list: QueueList, request: Message, uid: int) -> Message:
     verb, name = _text(request, "do"), _text(request, "queue")
     if verb == "ping":
         return {}
-    roster.freshen()
+    queue_list.freshen()
     if verb == "status":
-        return {"printers": _status([_find(roster, name)] if name else roster.watchers())}
+        return {"printers": _status([_find(queue_list, name)] if name else queue_list.watchers())}
     if verb not in actions.ACTIONS:
         raise TillrollError(f"The request is malformed: there is no action {verb!r}.")
     options = request.get("options", {})
     if not isinstance(options, dict):
         raise TillrollError("The request is malformed: options must be an object.")
     options = {option: _text(options, option) for option in options}
-    actions.perform(verb, _find(roster, name).queue, uid, options, _text(request, "note"))
+    actions.perform(verb, _find(queue_list, name).queue, uid, options, _text(request, "note"))
     return {}
 
 
@@ -34,10 +34,10 @@ def _text(fields: Message, key: str) -> str:
     return value
 
 
-def _find(roster: Roster, name: str) -> Watcher:
-    if watcher := roster.find(name):
+def _find(queue_list: QueueList, name: str) -> Watcher:
+    if watcher := queue_list.find(name):
         return watcher
-    known = ", ".join(watcher.queue.name for watcher in roster.watchers()) or "none"
+    known = ", ".join(watcher.queue.name for watcher in queue_list.watchers()) or "none"
     raise TillrollError(
         f"There is no queue {name} with an escpos: URI. Those that have one: {known}."
     )

@@ -14,9 +14,9 @@ from tillroll_core.config import Config
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.answers import answer
 from tillroll_spooler.cupsd import Cupsd
-from tillroll_spooler.roster import Roster
+from tillroll_spooler.queue_list import QueueList
 from tillroll_spooler.server import Server
-from tillroll_spooler.warm.keeper import Keeper
+from tillroll_spooler.warm.supervisor import Supervisor
 
 log = logging.getLogger(__name__)
 
@@ -31,21 +31,21 @@ class Daemon:
     def __init__(self) -> None:
         self._config = config.load()
         self._cupsd = Cupsd()
-        self._roster = Roster(self._cupsd, lambda: self._config)
+        self._queue_list = QueueList(self._cupsd, lambda: self._config)
         self._metrics: Part | None = None
-        self._keepers: list[Keeper] = []
+        self._supervisors: list[Supervisor] = []
 
     def run(self) -> None:
         _become_the_only_one()
         _allow_many_descriptors()
         signalled = signals.descriptor(signals.SIGHUP, signals.SIGINT, signals.SIGTERM)
         self._apply(self._config)
-        server = Server(partial(answer, self._roster))
-        threading.Thread(target=self._roster.follow, daemon=True).start()
+        server = Server(partial(answer, self._queue_list))
+        threading.Thread(target=self._queue_list.follow, daemon=True).start()
         log.info("Listening on %s.", paths.daemon_socket())
         while os.read(signalled, 1)[0] == signals.SIGHUP:
             self._reload()
-        for part in (server, self._metrics, *self._keepers):
+        for part in (server, self._metrics, *self._supervisors):
             if part:
                 part.stop()
         farewell = threading.Thread(target=self._cupsd.unsubscribe, daemon=True)
@@ -58,7 +58,7 @@ class Daemon:
         except TillrollError as error:
             log.error("Not reloaded: %s", error)
         else:
-            self._roster.read_again()  # Profiles may have changed too.
+            self._queue_list.read_again()  # Profiles may have changed too.
             log.info("Reloaded.")
 
     def _apply(self, new: Config) -> None:
@@ -72,12 +72,12 @@ class Daemon:
             self._metrics = Metrics(
                 settings.metrics_address,
                 settings.metrics_port,
-                lambda: [watcher.report for watcher in self._roster.watchers()],
+                lambda: [watcher.report for watcher in self._queue_list.watchers()],
             )
-        while self._keepers and not settings.keep_warm:
-            self._keepers.pop().stop()
-        if settings.keep_warm and not self._keepers:
-            self._keepers = [Keeper("renderer"), Keeper("backend")]
+        while self._supervisors and not settings.keep_warm:
+            self._supervisors.pop().stop()
+        if settings.keep_warm and not self._supervisors:
+            self._supervisors = [Supervisor("renderer"), Supervisor("backend")]
         self._config = new
 
 

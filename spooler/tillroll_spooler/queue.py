@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tillroll_backend.uri import DEFAULT_MODEL, parse
+from tillroll_backend.device.uri import DEFAULT_MODEL, parse
 from tillroll_core import models, policy, scheme
 from tillroll_core.settings import Settings
 from tillroll_ppd import queue_ppd

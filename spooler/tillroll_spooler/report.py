@@ -2,8 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from tillroll_backend import requests, state, uri
-from tillroll_backend.state import PrinterState
+from tillroll_backend.device import uri
+from tillroll_backend.printer import requests, state
+from tillroll_backend.printer.state import PrinterState
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.queue import Queue
 

@@ -7,8 +7,9 @@ import threading
 from collections.abc import Callable
 from time import monotonic
 
-from tillroll_backend import requests, state, uri
-from tillroll_backend.state import PrinterState
+from tillroll_backend.device import uri
+from tillroll_backend.printer import requests, state
+from tillroll_backend.printer.state import PrinterState
 from tillroll_core import finishing, idle_cut
 from tillroll_core.config import Config
 from tillroll_protocol.errors import TillrollError

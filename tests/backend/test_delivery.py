@@ -5,10 +5,10 @@ import pytest
 from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 from kit.simulation import Till, job, known, printed, receipts, strike
 from rig.receipts import document, joined
-from tillroll_backend.delivery import MAX_TRIES, Outcome, Phase
-from tillroll_backend.feeder import Link
-from tillroll_backend.intake import FILTER_DIED
-from tillroll_backend.memory import Memory
+from tillroll_backend.job.delivery import MAX_TRIES, Outcome, Phase
+from tillroll_backend.job.feeder import Link
+from tillroll_backend.job.intake import FILTER_DIED
+from tillroll_backend.printer.record import Record
 from tillroll_core import audit
 from tillroll_emulator.printer import Printer
 from tillroll_protocol import commands
@@ -131,7 +131,7 @@ def test_a_printer_that_comes_back_under_another_name_is_still_brought_into_step
     strike(till, "link-drop", 1000, seconds=1)
     delivery = till.start(job())
     till.until(lambda: delivery.phase is Phase.AWAY and till.reasons)
-    till.memory = Memory()
+    till.memory = Record()
     assert till.finish() is Outcome.PRINTED
     assert (printed(till), till.printer.complaints) == ([0, 1, 2], [])
 

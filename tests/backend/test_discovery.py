@@ -4,8 +4,8 @@ import shlex
 import pytest
 
 from kit.fake_usb import ESC_POS_ID, STORAGE, VENDOR, interface
-from tillroll_backend import discovery
-from tillroll_backend.uri import parse
+from tillroll_backend.device import discovery
+from tillroll_backend.device.uri import parse
 from tillroll_cli.commands import discover
 
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from kit.samples import OUTSIDE
 from kit.simulation import Till
 from rig.receipts import ink
-from tillroll_backend.delivery import Outcome
-from tillroll_backend.feeder import Link
-from tillroll_backend.intake import Intake
-from tillroll_backend.raw import RawReader
+from tillroll_backend.job.delivery import Outcome
+from tillroll_backend.job.feeder import Link
+from tillroll_backend.job.intake import Intake
+from tillroll_backend.job.raw import RawReader
 from tillroll_core import audit, models
 from tillroll_emulator.preview import print_stream
 from tillroll_protocol import commands
@@ -170,4 +170,4 @@ def test_memory_does_not_grow_with_a_job(chunk):
     tracemalloc.stop()
     intake.end()
     assert peak < 1_200_000
-    assert b"".join(piece.data for piece in iter(intake.tape.take, None)) == chunk * 25
+    assert b"".join(piece.data for piece in iter(intake.spool.take, None)) == chunk * 25

@@ -7,9 +7,11 @@ from contextlib import closing
 import pytest
 
 from rig.cups import until
-from tillroll_backend import requests, state, uri
-from tillroll_backend.lease import Lease
-from tillroll_backend.memory import Memory, MemoryFile
+from tillroll_backend.device import uri
+from tillroll_backend.device.key import device_key
+from tillroll_backend.device.lease import Lease
+from tillroll_backend.printer import requests, state
+from tillroll_backend.printer.record import Record, RecordFile
 from tillroll_core import finishing, models
 from tillroll_core.settings import Settings
 from tillroll_emulator.pty import PtyPrinter
@@ -108,7 +110,7 @@ def test_a_poll_that_is_waiting_gives_way():
 
 
 def test_a_holder_that_never_replies_costs_only_the_time_allowed():
-    with TcpPrinter(GENERIC) as server, closing(Lease(at(server)[0])) as lease:
+    with TcpPrinter(GENERIC) as server, closing(Lease(at(server)[0].device)) as lease:
         assert lease.take()
         with pytest.raises(TillrollError, match="busy"):
             requests.open_drawer(*at(server), Settings(), 0.1)
@@ -118,14 +120,14 @@ def test_a_holder_that_never_replies_costs_only_the_time_allowed():
 def test_a_poll_tidies_up_after_a_job_that_was_killed_inside_a_band():
     with TcpPrinter(GENERIC) as server:
         band, address = commands.raster(72, b"\xff" * 1728), at(server)[0]
-        names = address.device_key, str(address.device)
+        names = device_key(address.device), str(address.device)
         with socket.create_connection(("127.0.0.1", server.port)) as killed:
             killed.sendall(band[:500])
-        MemoryFile(*names).save(Memory(padding=len(band), torn=True))
+        RecordFile(*names).save(Record(padding=len(band), torn=True))
         assert read(server).contact == "answering"
         [torn] = until(lambda: [piece for piece in server.printer.receipts() if piece.cut])
         assert (torn.text, server.printer.complaints) == ("", [])
-        assert MemoryFile(*names).memory == Memory(answered=frozenset({"DLE EOT"}))
+        assert RecordFile(*names).memory == Record(answered=frozenset({"DLE EOT"}))
 
 
 @pytest.mark.parametrize(

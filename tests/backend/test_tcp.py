@@ -178,11 +178,12 @@ def test_the_network_path_imports_nothing_slow(server):
     program = f"""
 import sys
 sys.path += {folders!r}
-from tillroll_backend import uri
+from tillroll_backend.device import uri
+from tillroll_backend.device.key import device_key
 from tillroll_backend.transports.connect import connect
 address = uri.parse({uri_of(server, "localhost")!r})
-address.device_key
-connect(address, None).close(0)
+device_key(address.device)
+connect(address.device, None).close(0)
 print(*sys.modules)
 """
     loaded = subprocess.check_output([sys.executable, "-IS", "-c", program], text=True).split()

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tillroll_backend.uri import Bluetooth, Node, Tcp, Usb, parse, quote
+from tillroll_backend.device.key import device_key
+from tillroll_backend.device.uri import parse, quote
+from tillroll_backend.transports.devices import Bluetooth, Node, Tcp, Usb
 from tillroll_protocol.errors import TillrollError
 
 
@@ -84,7 +86,7 @@ def test_any_serial_number_survives_quoting(serial):
 
 
 def keys(*uris):
-    return {parse(uri).device_key for uri in uris}
+    return {device_key(parse(uri).device) for uri in uris}
 
 
 def test_spellings_of_one_network_printer_share_a_key():

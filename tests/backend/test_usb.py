@@ -6,6 +6,8 @@ import pytest
 from kit.fake_usb import STORAGE, VENDOR, interface
 from kit.links import fill, hear, noise, open_link, rung_bell, send
 from rig.cups import until
+from tillroll_backend.device.key import device_key
+from tillroll_backend.device.uri import parse
 from tillroll_backend.transports.base import (
     AbsentError,
     BusyError,
@@ -14,7 +16,6 @@ from tillroll_backend.transports.base import (
     Ready,
 )
 from tillroll_backend.transports.usb_pipes import QUEUE_BYTES
-from tillroll_backend.uri import parse
 from tillroll_protocol.errors import TillrollError
 
 URI = "escpos:/usb/04b8:0e15"
@@ -133,8 +134,8 @@ def test_twins_are_told_apart_by_serial_or_port_and_never_guessed(bus):
 def test_every_spelling_of_one_printer_has_one_key(bus):
     bus.plug("1-2.3", serial="L")
     spellings = (URI, f"{URI}?serial=L", f"{URI}?port=1-2.3", "escpos:/dev/usb/lp90")
-    assert {parse(uri).device_key for uri in spellings} == {"usb-1-2.3"}
-    assert parse(f"{URI}?serial=R").device_key != "usb-1-2.3"
+    assert {device_key(parse(uri).device) for uri in spellings} == {"usb-1-2.3"}
+    assert device_key(parse(f"{URI}?serial=R").device) != "usb-1-2.3"
 
 
 def test_an_absent_printer_says_what_to_check(bus):

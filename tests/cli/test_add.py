@@ -6,7 +6,7 @@ import pytest
 
 from kit.reading import codes_read
 from rig.cups import until
-from tillroll_backend.requests import Identity
+from tillroll_backend.printer.requests import Identity
 from tillroll_cli import prompts
 from tillroll_cli.commands import add
 from tillroll_cli.setting_up import locating, recognising

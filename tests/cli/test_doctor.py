@@ -3,7 +3,7 @@
 import pytest
 from PIL import features
 
-from tillroll_backend.uri import Node, Usb
+from tillroll_backend.transports.devices import Node, Usb
 from tillroll_cli.doctor import machine, printers
 from tillroll_filter.text import fonts
 

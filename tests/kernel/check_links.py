@@ -14,7 +14,8 @@ import pytest
 
 from kit.links import fill, hear, noise, open_link, send, take
 from rig.cups import until
-from tillroll_backend import discovery, uri
+from tillroll_backend.device import discovery, uri
+from tillroll_backend.device.key import device_key
 from tillroll_backend.transports import sysfs
 from tillroll_backend.transports.base import AbsentError, BusyError, LinkLostError, Ready
 
@@ -74,7 +75,7 @@ def test_unplugging_loses_the_link_and_plugging_in_brings_it_back(usb_printer, t
 
 def test_discovery_reads_the_1284_id_with_and_without_usblp(usb_printer, far_end):
     assert discovery.discover()[0].device_id == usb_printer.device_id
-    assert {uri.parse(text).device_key for text in USB_URIS} == {"usb-1-1"}
+    assert {device_key(uri.parse(text).device) for text in USB_URIS} == {"usb-1-1"}
     with open("/sys/bus/usb/drivers/usblp/unbind", "w") as unbind:
         unbind.write("1-1:1.0")
     assert discovery.discover()[0].device_id == usb_printer.device_id
@@ -112,7 +113,9 @@ def test_bluetooth_carries_every_byte_once(radio, bound):
     if bound:
         subprocess.run(["rfcomm", "-i", "hci0", "bind", "0", radio, str(channel)], check=True)
         until(lambda: os.path.exists("/dev/rfcomm0"))
-        assert uri.parse("escpos:/dev/rfcomm0").device_key == uri.parse(text).device_key
+        assert device_key(uri.parse("escpos:/dev/rfcomm0").device) == device_key(
+            uri.parse(text).device
+        )
         text = "escpos:/dev/rfcomm0"
     with pytest.raises(AbsentError if bound else BusyError):
         open_link(text)

@@ -6,13 +6,13 @@ import select
 from contextlib import contextmanager
 
 from rig.cups import until
-from tillroll_backend import uri
+from tillroll_backend.device import uri
 from tillroll_backend.transports.connect import connect
 from tillroll_core import models
 
 
 def open_link(text, model=None, **more):
-    return connect(uri.parse(text), models.load(model) if model else None, **more)
+    return connect(uri.parse(text).device, models.load(model) if model else None, **more)
 
 
 def noise(size):

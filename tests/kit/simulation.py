@@ -5,11 +5,11 @@ import itertools
 
 from kit.profiles import GENERIC
 from rig.receipts import document, found, marked
-from tillroll_backend.delivery import Delivery, Phase
-from tillroll_backend.feeder import Link
-from tillroll_backend.finisher import Finisher, Job
-from tillroll_backend.intake import Intake
-from tillroll_backend.memory import Memory
+from tillroll_backend.job.delivery import Delivery, Phase
+from tillroll_backend.job.feeder import Link
+from tillroll_backend.job.finisher import Finisher, Job
+from tillroll_backend.job.intake import Intake
+from tillroll_backend.printer.record import Record
 from tillroll_core import models
 from tillroll_core.settings import Settings
 from tillroll_emulator.printer import Printer
@@ -27,7 +27,7 @@ class Till:
         self.printer = Printer(self.profile, **options)
         self.link = link or Link()
         self.port_survives = port_survives  # As a serial port does, when its printer loses power.
-        self.memory = Memory()
+        self.memory = Record()
         self.now = 0.0
         self.warnings = []
         self.reasons = set()  # All that were ever reported.
@@ -47,7 +47,7 @@ class Till:
             self.intake.end()
         self._connection = None
         self.delivery = Delivery(
-            self.intake.tape, self.finisher, self.profile, self.now, **(limits or {})
+            self.intake.spool, self.finisher, self.profile, self.now, **(limits or {})
         )
         return self.delivery
 

@@ -11,7 +11,7 @@ from kit.profiles import EPSON
 from rig.cups import until
 from rig.daemon import private_daemon
 from rig.receipts import Marked, found, ink, joined
-from tillroll_backend import uri
+from tillroll_backend.device import uri
 from tillroll_core import audit, models
 from tillroll_emulator.tcp import TcpPrinter
 

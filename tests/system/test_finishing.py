@@ -6,7 +6,7 @@ from kit.documents import write
 from kit.profiles import EPSON, GENERIC
 from kit.samples import ORDER, sample
 from rig.cups import until
-from tillroll_backend import requests
+from tillroll_backend.printer import requests
 from tillroll_core import finishing
 from tillroll_core.settings import Settings
 from tillroll_protocol.errors import TillrollError

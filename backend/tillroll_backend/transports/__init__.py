@@ -1,0 +1,1 @@
+"""Moving bytes to a device and back, over each kind of link."""

@@ -20,8 +20,8 @@ from tillroll_backend.transports.base import (
     WokenError,
 )
 from tillroll_backend.transports.descriptor import OUTPUT_QUEUE, REST_SECONDS, ParcelTransport
+from tillroll_backend.transports.devices import Bluetooth, Node
 from tillroll_backend.transports.sockets import dial
-from tillroll_backend.uri import Bluetooth, Node
 from tillroll_protocol.errors import TillrollError
 
 _PARCEL_BYTES = 512  # Inside many printers the radio hangs on a 9600 baud line.

@@ -1,16 +1,16 @@
-"""Open the link that an address names. Only that kind's module is imported."""
+"""Open the link to a device. Only that kind's module is imported."""
 
 from collections.abc import Sequence
 
 from tillroll_backend.transports.base import Transport
-from tillroll_backend.uri import Address, Bluetooth, Node, Tcp, Usb
+from tillroll_backend.transports.devices import Bluetooth, Device, Node, Tcp, Usb
 from tillroll_protocol.profile import Profile
 
 CONNECT_SECONDS = 10.0  # A sleeping Bluetooth printer takes five.
 
 
 def connect(
-    address: Address,
+    device: Device,
     profile: Profile | None,
     seconds: float = CONNECT_SECONDS,
     others: Sequence[int] = (),
@@ -20,7 +20,7 @@ def connect(
     Raises WokenError as soon as one of the descriptors `others` can be read, another LinkError
     if it is worth trying again, and a plain TillrollError if the URI can never work.
     """
-    match device := address.device:
+    match device:
         case Tcp():
             from tillroll_backend.transports import tcp
 

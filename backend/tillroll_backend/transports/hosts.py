@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from tillroll_backend.transports.base import AbsentError, WokenError, poll
-from tillroll_backend.uri import Tcp
+from tillroll_backend.transports.devices import Tcp
 
 
 class Endpoint(NamedTuple):

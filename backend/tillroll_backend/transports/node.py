@@ -13,7 +13,7 @@ from tillroll_backend.transports.base import (
     NoPermissionError,
     Transport,
 )
-from tillroll_backend.uri import Node
+from tillroll_backend.transports.devices import Node
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
 

@@ -19,8 +19,8 @@ from tillroll_backend.transports.descriptor import (
     DescriptorTransport,
     ParcelTransport,
 )
+from tillroll_backend.transports.devices import Node
 from tillroll_backend.transports.pacing import Pacer
-from tillroll_backend.uri import Node
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
 

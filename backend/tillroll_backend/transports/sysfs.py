@@ -3,7 +3,7 @@
 import os
 from typing import NamedTuple
 
-from tillroll_backend.uri import Usb
+from tillroll_backend.transports.devices import Usb
 
 ROOT = "/sys"
 

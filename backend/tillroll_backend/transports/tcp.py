@@ -9,8 +9,8 @@ from time import monotonic
 from tillroll_backend.transports import hosts
 from tillroll_backend.transports.base import AbsentError, LinkLostError
 from tillroll_backend.transports.descriptor import OUTPUT_QUEUE, DescriptorTransport
+from tillroll_backend.transports.devices import Tcp
 from tillroll_backend.transports.sockets import dial
-from tillroll_backend.uri import Tcp
 
 UNSENT_BYTES = 4096  # Left alone, the kernel would take megabytes.
 SILENCE_SECONDS = 20  # A printer whose network card says nothing for this long has gone.

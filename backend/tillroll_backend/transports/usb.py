@@ -22,8 +22,8 @@ from tillroll_backend.transports.base import (
     NoPermissionError,
     Transport,
 )
+from tillroll_backend.transports.devices import Usb
 from tillroll_backend.transports.usb_pipes import UsbTransport
-from tillroll_backend.uri import Usb
 from tillroll_protocol.errors import TillrollError
 
 _PRINTER_CLASS, _VENDOR_CLASS = 0x07, 0xFF

@@ -1,4 +1,4 @@
-from tillroll_backend import discovery
+from tillroll_backend.device import discovery
 from tillroll_cli.terminal import AsJson, complain, print_json, print_table
 
 

@@ -13,10 +13,10 @@ import typer
 from tillroll_cli.terminal import complain, warn
 from tillroll_core import models
 from tillroll_emulator import faults
-from tillroll_emulator.attendant import Attendant, Complaint, Event, Saved, State
 from tillroll_emulator.finishing import Pulse
 from tillroll_emulator.printer import Options, Printer
 from tillroll_emulator.pty import Flow, PtyPrinter
+from tillroll_emulator.reporter import Complaint, Event, Reporter, Saved, State
 from tillroll_emulator.server import Server
 from tillroll_emulator.tcp import TcpPrinter
 from tillroll_protocol.errors import TillrollError
@@ -71,7 +71,7 @@ def run(
     os.makedirs(out, exist_ok=True)
     if not os.access(out, os.W_OK):
         raise TillrollError(f"Cannot write into {out}. Give another folder with --out.")
-    _serve(server, Attendant(server, out), as_json)
+    _serve(server, Reporter(server, out), as_json)
 
 
 def _server(
@@ -94,7 +94,7 @@ def _server(
     raise TillrollError(f"A pty has no flow {flow!r}. Use {', '.join(get_args(Flow))}.")
 
 
-def _serve(server: Server, attendant: Attendant, as_json: bool) -> None:
+def _serve(server: Server, reporter: Reporter, as_json: bool) -> None:
     ending = threading.Event()
 
     def await_ending() -> None:
@@ -110,11 +110,11 @@ def _serve(server: Server, attendant: Attendant, as_json: bool) -> None:
         if sys.stdin:
             threading.Thread(target=_take_orders, args=[server.printer], daemon=True).start()
         while not ending.is_set():
-            attendant.wait()
-            for event in attendant.events():
+            reporter.wait()
+            for event in reporter.events():
                 _tell(event, as_json)
-    attendant.end_job()
-    for event in attendant.events():
+    reporter.end_job()
+    for event in reporter.events():
         _tell(event, as_json)
 
 

@@ -2,7 +2,9 @@ from typing import Annotated
 
 import typer
 
-from tillroll_backend import requests, uri
+from tillroll_backend.device import uri
+from tillroll_backend.device.key import device_key
+from tillroll_backend.printer import requests
 from tillroll_cli import queues, unprivileged
 from tillroll_cli.document import seekable
 from tillroll_cli.terminal import warn
@@ -27,10 +29,8 @@ def run(name: QueueName, file: File, force: Force = False) -> None:
     """
     queue = queues.find(name)
     task = Task(queue.profile, queue.settings, config.load().limits, warn)
-    device_key = uri.parse(queue.uri).device_key if queue.has_our_backend else ""
-    drawn = unprivileged.parse(
-        seekable(file), lambda path: draw(path, task, device_key), task.limits
-    )
+    key = device_key(uri.parse(queue.uri).device) if queue.has_our_backend else ""
+    drawn = unprivileged.parse(seekable(file), lambda path: draw(path, task, key), task.limits)
     logo = logos.Logo(*drawn)
     logos.save(queue.name, logo)
     head = queue.profile.head

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from tillroll_backend import uri
+from tillroll_backend.device import uri
 from tillroll_backend.transports import sysfs
+from tillroll_backend.transports.devices import Device, Node, Usb
 from tillroll_cli import queues, working
 from tillroll_cli.doctor.finding import Finding
 from tillroll_cli.setting_up import making, server
@@ -59,14 +60,14 @@ def _link(queue: Queue) -> Iterator[Finding]:
         yield from _status(queue)
 
 
-def usb(device: uri.Device) -> Iterator[Finding]:
+def usb(device: Device) -> Iterator[Finding]:
     """Who else wants the printer."""
-    if isinstance(device, uri.Node) and device.path.startswith("/dev/usb/lp"):
+    if isinstance(device, Node) and device.path.startswith("/dev/usb/lp"):
         if not sysfs.behind_node(device.path):
             message = f"No printer is {device.path}: it is off, or usblp is not loaded."
             fix = "sudo modprobe usblp, or use the URI that `tillroll discover` shows."
             yield Finding("usb", "warning", message, fix)
-    elif isinstance(device, uri.Usb):
+    elif isinstance(device, Usb):
         yield from map(_holder, sysfs.matching(device))
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from tillroll_backend import discovery, uri
+from tillroll_backend.device import discovery, uri
 from tillroll_cli import prompts
 from tillroll_core.scheme import SCHEME, is_ours
 from tillroll_protocol.errors import TillrollError

@@ -2,9 +2,11 @@
 
 import os
 
-from tillroll_backend import discovery, requests, uri
-from tillroll_backend.requests import Identity
+from tillroll_backend.device import discovery, uri
+from tillroll_backend.printer import requests
+from tillroll_backend.printer.requests import Identity
 from tillroll_backend.transports import sysfs
+from tillroll_backend.transports.devices import Node, Usb
 from tillroll_cli import prompts
 from tillroll_cli.terminal import warn
 from tillroll_core import models, scheme
@@ -66,9 +68,9 @@ def _plain(name: str) -> str:
 def _from_usb(address: uri.Address) -> Identity | None:
     """What the kernel read when the printer was plugged in: its IEEE 1284 id, or its strings."""
     match device := address.device:
-        case uri.Usb():
+        case Usb():
             units = sysfs.matching(device)
-        case uri.Node():
+        case Node():
             units = sysfs.behind_node(os.path.realpath(device.path))
         case _:
             units = []

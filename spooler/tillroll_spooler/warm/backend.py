@@ -7,7 +7,9 @@ from contextlib import suppress
 from typing import NoReturn
 
 import tillroll_backend
-from tillroll_backend import cups_main, uri
+from tillroll_backend import cups_main
+from tillroll_backend.device import uri
+from tillroll_backend.transports.devices import Node
 from tillroll_core import handover, models
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.warm.forker import Forker, Job
@@ -31,5 +33,5 @@ def _can_reach(device_uri: str) -> bool:
     """Root under cupsd may open devices that root under the daemon's unit may not."""
     with suppress(TillrollError):
         device = uri.parse(device_uri).device
-        return not isinstance(device, uri.Node) or os.access(device.path, os.R_OK | os.W_OK)
+        return not isinstance(device, Node) or os.access(device.path, os.R_OK | os.W_OK)
     return False

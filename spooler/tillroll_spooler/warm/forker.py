@@ -1,8 +1,8 @@
 """Give each job that a launcher offers to a fresh fork. tillroll_core.handover is the other side.
 
-The keeper starts this process with the listening socket's descriptor as its argument. It ends when
-its standard input closes, or when the code on disk is no longer the code that it holds. Forks that
-are busy finish their jobs.
+The supervisor starts this process with the listening socket's descriptor as its argument. It ends
+when its standard input closes, or when the code on disk is no longer the code that it holds. Forks
+that are busy finish their jobs.
 """
 
 import contextlib
@@ -76,7 +76,7 @@ class Forker:
     def _start_job(self, descriptor: int) -> None:
         """Whatever fails here leaves the request unread, and then the launcher does the work."""
         with self._greeted[descriptor] as launcher, contextlib.suppress(OSError):
-            if launcher.recv(1, socket.MSG_PEEK):  # The keeper calls only to hear the greeting.
+            if launcher.recv(1, socket.MSG_PEEK):  # The supervisor calls only to hear the greeting.
                 fork, self._spare = self._spare or self._fork(has_time=False), None
                 with fork:
                     socket.send_fds(fork, [b"job"], [descriptor])

@@ -15,7 +15,7 @@ _madvise.argtypes = (ctypes.c_size_t, ctypes.c_size_t, ctypes.c_int)
 
 
 def touch_all() -> None:
-    bytearray(_HEAP_BYTES)  # The keeper has told malloc to keep what is freed.
+    bytearray(_HEAP_BYTES)  # The supervisor has told malloc to keep what is freed.
     with open("/proc/self/maps", "rb") as maps:
         mappings = [line.split()[:2] for line in maps]
     for addresses, rights in mappings:

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from time import monotonic
 
-from tillroll_backend import lease as leases
-from tillroll_backend import state
-from tillroll_backend.dialogue import Dialogue
-from tillroll_backend.lease import Lease
-from tillroll_backend.memory import LEAST_PADDING, cut_off, realignment
-from tillroll_backend.state import PrinterState
+from tillroll_backend.device import lease as leases
+from tillroll_backend.device.lease import Lease
+from tillroll_backend.device.uri import Address
+from tillroll_backend.printer import state
+from tillroll_backend.printer.dialogue import Dialogue
+from tillroll_backend.printer.record import LEAST_PADDING, RecordFile, cut_off, realignment
+from tillroll_backend.printer.state import PrinterState
 from tillroll_backend.transports.base import LinkError, Transport, WokenError
 from tillroll_backend.transports.connect import connect
-from tillroll_backend.uri import Address
 from tillroll_protocol.profile import Profile
 
 _TICK_SECONDS = 0.01
@@ -23,7 +23,7 @@ class StalledError(LinkError):
     """The printer has not taken our bytes in time."""
 
 
-class Visit:
+class Session:
     """If `yields`, any step raises WokenError once somebody wants more than the state."""
 
     def __init__(
@@ -32,7 +32,8 @@ class Visit:
         self._lease, self._profile = lease, profile
         self._begun = monotonic()
         self.deadline, self._yields = self._begun + seconds, yields
-        self._memory = lease.memory_file.memory
+        self._record_file = RecordFile(lease.key, str(address.device))
+        self._memory = self._record_file.memory
         self._lead_in = address.lead_in
         self._unsent_bytes = 0  # By the last write.
         self._link = self._connect(address)
@@ -45,7 +46,7 @@ class Visit:
         while True:
             try:
                 seconds = self.deadline - monotonic()
-                return connect(address, self._profile, seconds, self._door())
+                return connect(address.device, self._profile, seconds, self._door())
             except WokenError:
                 self._answer_door()
 
@@ -100,7 +101,7 @@ class Visit:
 
     def expect_a_kill(self, padding: int) -> None:
         """Note the mess that would leave, before a command so long that it is likely to."""
-        self._lease.memory_file.save(self._memory._replace(padding=padding))
+        self._record_file.save(self._memory._replace(padding=padding))
 
     def close(self) -> None:
         dialogue = self.dialogue
@@ -109,10 +110,10 @@ class Visit:
         dialogue.hear(self._link.last_words, monotonic())
         memory = self._memory._replace(answered=dialogue.answered, ignored=dialogue.ignored)
         due = memory.answers_due or dialogue.answers_due
-        self._lease.memory_file.save(memory._replace(answers_due=due))
+        self._record_file.save(memory._replace(answers_due=due))
 
     def _realign(self) -> None:
-        """On a slow line this may take several visits, so count what each has done."""
+        """On a slow line this may take several sessions, so count what each has done."""
         padding = self._memory.padding
         data = bytes(self._lead_in) + realignment(self._profile, self._memory)
         try:

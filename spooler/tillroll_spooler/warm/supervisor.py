@@ -27,7 +27,7 @@ _STARTER = (
 _MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(8 << 20), "MALLOC_TRIM_THRESHOLD_": str(16 << 20)}
 
 
-class Keeper:
+class Supervisor:
     def __init__(self, program: Literal["renderer", "backend"]) -> None:
         self._program = program
         self._path = os.fsdecode(handover.socket_path(program))

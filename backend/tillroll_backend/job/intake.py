@@ -1,16 +1,16 @@
-"""Put a job's input on the tape: our filter's frames, or anyone's plain ESC/POS."""
+"""Put a job's input on the spool: our filter's frames, or anyone's plain ESC/POS."""
 
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from tillroll_backend.tape import OWN_CUT, PAGE_END, RECEIPT_END, Piece, Tape
+from tillroll_backend.job.spool import OWN_CUT, PAGE_END, RECEIPT_END, Piece, Spool
 from tillroll_protocol import frames
 from tillroll_protocol.frames import Frame, Kind
 from tillroll_protocol.parser import TEXT, Parser
 from tillroll_protocol.profile import Profile
 
 if TYPE_CHECKING:
-    from tillroll_backend.raw import RawReader
+    from tillroll_backend.job.raw import RawReader
 
 FILTER_DIED = "The filter stopped before the end of the document. Print it again."
 
@@ -19,7 +19,7 @@ class Intake:
     def __init__(
         self, profile: Profile, *, framed: bool, skip_receipts: int, may_open_drawer: bool
     ) -> None:
-        self.tape = Tape()
+        self.spool = Spool()
         self._profile = profile
         self._framed = framed
         self._skip_receipts = skip_receipts
@@ -39,7 +39,7 @@ class Intake:
             for frame in self._unpacker.feed(data):
                 self._take(frame)
         except frames.BrokenFrameError:
-            self.tape.end(FILTER_DIED)
+            self.spool.end(FILTER_DIED)
 
     def end_copy(self) -> None:
         """Plain input has come to its end, though it may start again."""
@@ -49,14 +49,14 @@ class Intake:
 
     def end(self) -> None:
         self.end_copy()
-        self.tape.end(None if self._whole else FILTER_DIED)
+        self.spool.end(None if self._whole else FILTER_DIED)
 
     def _take(self, frame: Frame) -> None:
-        if self.tape.ended:
+        if self.spool.ended:
             return
         match frame.kind:
             case Kind.BEGIN if self._in_document:
-                self.tape.end(FILTER_DIED)
+                self.spool.end(FILTER_DIED)
             case Kind.BEGIN:
                 self._in_document, self._whole = True, False
             case Kind.COMMANDS:
@@ -72,7 +72,7 @@ class Intake:
             case Kind.END:
                 self._in_document, self._whole = False, frame.payload != frames.MORE
             case Kind.FAILURE:
-                self.tape.end(frame.payload.decode(errors="replace") or FILTER_DIED)
+                self.spool.end(frame.payload.decode(errors="replace") or FILTER_DIED)
 
     def _own_pieces(self, payload: bytes) -> Iterator[Piece]:
         """Text and ESC * only fill the line, so they stay with the command that prints it."""
@@ -87,7 +87,7 @@ class Intake:
 
     def _raw_reader(self) -> "RawReader":
         if self._raw is None:
-            from tillroll_backend.raw import RawReader
+            from tillroll_backend.job.raw import RawReader
 
             self._raw_copies += 1
             self._raw = RawReader(self._profile, self._raw_copies, self._may_open_drawer)
@@ -96,6 +96,6 @@ class Intake:
     def _keep(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
             if not self._skip_receipts:
-                self.tape.append(piece)
+                self.spool.append(piece)
             elif piece.name in (RECEIPT_END, OWN_CUT):
                 self._skip_receipts -= 1

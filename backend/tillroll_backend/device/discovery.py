@@ -10,8 +10,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from tillroll_backend.device.uri import quote
 from tillroll_backend.transports import sysfs
-from tillroll_backend.uri import quote
 from tillroll_core import models
 from tillroll_core.scheme import SCHEME
 

@@ -11,8 +11,8 @@ import os
 from contextlib import suppress
 from typing import Any
 
-from tillroll_backend.memory import MemoryFile
-from tillroll_backend.uri import Address
+from tillroll_backend.device.key import device_key
+from tillroll_backend.transports.devices import Device
 from tillroll_core import paths
 from tillroll_protocol.errors import TillrollError
 
@@ -55,29 +55,28 @@ class Call:
 
 
 class Lease:
-    def __init__(self, address: Address) -> None:
-        self.key = device_key = address.device_key
-        self._device_name = str(address.device)
+    def __init__(self, device: Device) -> None:
+        self.key = device_key(device)
         self.calls: list[Call] = []
         self._listener: _socket.socket | None = None
         folder = os.path.join(paths.run_folder(), "devices")
         try:
             paths.make_folder(paths.run_folder())
             os.makedirs(folder, mode=0o700, exist_ok=True)
-            self._lock = os.open(f"{folder}/{device_key}.lock", os.O_RDWR | os.O_CREAT, 0o600)
+            self._lock = os.open(f"{folder}/{self.key}.lock", os.O_RDWR | os.O_CREAT, 0o600)
             self._folder = os.open(folder, os.O_RDONLY)
         except OSError as error:
             advice = " Run this as root." if isinstance(error, PermissionError) else ""
             raise TillrollError(f"Cannot use {folder}: {error.strerror}.{advice}") from None
         # A socket's path has room for 108 bytes, and TILLROLL_HOME can be any length.
-        self._socket_path = f"/proc/self/fd/{self._folder}/{device_key}.sock"
+        self._socket_path = f"/proc/self/fd/{self._folder}/{self.key}.sock"
 
     @property
     def is_held(self) -> bool:
         return self._listener is not None
 
     def take(self) -> bool:
-        """At once or not at all. With the lease comes `memory_file`."""
+        """At once or not at all."""
         try:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -87,7 +86,6 @@ class Lease:
         self._listener = _new_socket()
         self._listener.bind(self._socket_path)
         self._listener.listen(128)
-        self.memory_file = MemoryFile(self.key, self._device_name)
         return True
 
     def call_holder(self, *message: object) -> Call | None:

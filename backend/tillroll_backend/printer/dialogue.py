@@ -11,8 +11,8 @@ too. A slow printer answers them all together. One that has lost its buffer answ
 from collections import deque
 from typing import Literal
 
-from tillroll_backend import state
-from tillroll_backend.memory import Memory
+from tillroll_backend.printer import state
+from tillroll_backend.printer.record import Record
 from tillroll_protocol import status
 from tillroll_protocol.profile import Profile
 from tillroll_protocol.status import Condition
@@ -31,7 +31,7 @@ _Owed = Literal["barrier", "probe", "earlier", "drawer", "foreign"]
 
 class Dialogue:
     def __init__(
-        self, profile: Profile, memory: Memory, now: float, *, asks: bool, xonxoff: bool
+        self, profile: Profile, memory: Record, now: float, *, asks: bool, xonxoff: bool
     ) -> None:
         self._profile = profile
         self._can_poll = asks and status.can_poll(profile)

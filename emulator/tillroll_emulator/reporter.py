@@ -36,7 +36,7 @@ class Beep(NamedTuple):
 Event = Saved | Complaint | State | Pulse | Beep
 
 
-class Attendant:
+class Reporter:
     def __init__(self, server: Server, folder: str) -> None:
         self._server = server
         self._printer = server.printer

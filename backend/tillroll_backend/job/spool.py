@@ -22,7 +22,7 @@ class Piece(NamedTuple):
     disarmed: bytes | None = None  # If it would open the drawer, what to send so that it won't.
 
 
-class Tape:
+class Spool:
     def __init__(self) -> None:
         self._file: IO[bytes] = io.BytesIO()
         self._length = 0

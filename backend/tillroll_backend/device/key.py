@@ -3,15 +3,17 @@
 import os
 from binascii import crc32
 
+from tillroll_backend.device.uri import quote
 from tillroll_backend.transports import hosts
 from tillroll_backend.transports.base import LinkError
-from tillroll_backend.uri import Bluetooth, Device, Node, Tcp, Usb, quote
+from tillroll_backend.transports.devices import Bluetooth, Device, Node, Tcp, Usb
 
 _LOOKUP_SECONDS = 1.0  # A cancel cannot interrupt it.
 _MAX_LENGTH = 32  # It goes into the path of a Unix socket, which has 108 bytes.
 
 
 def device_key(device: Device) -> str:
+    """A short file name. It looks at what is plugged in, and asks DNS for up to a second."""
     key = quote(_name(device).replace("/", "_").replace(":", "_"))
     if len(key) <= _MAX_LENGTH:
         return key

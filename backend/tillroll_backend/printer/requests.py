@@ -9,13 +9,14 @@ from contextlib import closing
 from time import monotonic
 from typing import NamedTuple
 
-from tillroll_backend import lease as leases
-from tillroll_backend import state
-from tillroll_backend.lease import Lease, Message
-from tillroll_backend.state import PrinterState
+from tillroll_backend.device import lease as leases
+from tillroll_backend.device.lease import Lease, Message
+from tillroll_backend.device.uri import Address
+from tillroll_backend.printer import state
+from tillroll_backend.printer.record import RecordFile
+from tillroll_backend.printer.session import Session
+from tillroll_backend.printer.state import PrinterState
 from tillroll_backend.transports.base import LinkError, WokenError, poll
-from tillroll_backend.uri import Address
-from tillroll_backend.visit import Visit
 from tillroll_core import finishing
 from tillroll_core.settings import Settings
 from tillroll_protocol import status
@@ -41,11 +42,11 @@ def read_state(address: Address, profile: Profile, seconds: float = 2.0) -> Prin
     """It gives way at once to a job or a request. Raises only for what no waiting will mend."""
     deadline = monotonic() + seconds
     try:
-        with closing(Lease(address)) as lease:
+        with closing(Lease(address.device)) as lease:
             if reply := _take_or_ask(lease, deadline, leases.STATE):
                 return PrinterState(*reply)
-            with closing(Visit(lease, address, profile, seconds, yields=True)) as visit:
-                return visit.greet(patient=True)
+            with closing(Session(lease, address, profile, seconds, yields=True)) as session:
+                return session.greet(patient=True)
     except (WokenError, PrintingError):
         return state.UNKNOWN
     except LinkError as error:
@@ -74,7 +75,7 @@ def send(
 ) -> None:
     """A few whole commands: a cut, a feed, a beep. A printer that has stopped gets `realtime`."""
     deadline = monotonic() + seconds
-    with closing(Lease(address)) as lease:
+    with closing(Lease(address.device)) as lease:
         if only_if_idle:
             _take_if_idle(lease, deadline)
         elif reply := _take_or_ask(lease, deadline, leases.SEND, deadline, data, realtime):
@@ -82,16 +83,16 @@ def send(
                 raise TillrollError(why_not)
             return
         # A job that was cut short may have left real-time commands off.
-        realtime = b"" if lease.memory_file.memory.torn else realtime
-        with closing(Visit(lease, address, profile, seconds, yields=False)) as visit:
-            now = visit.greet()
+        realtime = b"" if RecordFile(lease.key, str(address.device)).memory.torn else realtime
+        with closing(Session(lease, address, profile, seconds, yields=False)) as session:
+            now = session.greet()
             if now.contact == "silent" or (now.stopped and not realtime):
                 raise TillrollError(now.message)
-            dialogue = visit.dialogue
-            visit.write(realtime if now.stopped else data)
+            dialogue = session.dialogue
+            session.write(realtime if now.stopped else data)
             # Its answer brings TCP's acknowledgement along, which could otherwise take 40 ms.
-            visit.write(dialogue.poll(monotonic()) if dialogue.polls else b"")
-            if not visit.arrived():
+            session.write(dialogue.poll(monotonic()) if dialogue.polls else b"")
+            if not session.arrived():
                 raise TillrollError(state.SILENT.message)
 
 
@@ -99,21 +100,21 @@ def write_memory(
     address: Address, profile: Profile, data: bytes, quiet_seconds: float, seconds: float = 120.0
 ) -> bool:
     """Store a logo, and then leave the printer in peace. Says whether it has confirmed."""
-    with closing(Lease(address)) as lease:
+    with closing(Lease(address.device)) as lease:
         _take_if_idle(lease, monotonic() + _PATIENCE_SECONDS)
-        with closing(Visit(lease, address, profile, _PATIENCE_SECONDS, yields=False)) as visit:
-            now = visit.greet()
+        with closing(Session(lease, address, profile, _PATIENCE_SECONDS, yields=False)) as session:
+            now = session.greet()
             if now.contact == "silent" or now.stopped:
                 raise TillrollError(now.message)
-            visit.deadline += seconds + quiet_seconds
-            visit.expect_a_kill(padding=len(data))
-            visit.write(data)
-            if not visit.arrived():
+            session.deadline += seconds + quiet_seconds
+            session.expect_a_kill(padding=len(data))
+            session.write(data)
+            if not session.arrived():
                 raise TillrollError(state.SILENT.message)
-            visit.listen(lambda: False, quiet_seconds)
-            dialogue = visit.dialogue
-            visit.write(dialogue.barrier(monotonic()))
-            visit.listen(lambda: not dialogue.is_waiting, _PATIENCE_SECONDS)
+            session.listen(lambda: False, quiet_seconds)
+            dialogue = session.dialogue
+            session.write(dialogue.barrier(monotonic()))
+            session.listen(lambda: not dialogue.is_waiting, _PATIENCE_SECONDS)
             return dialogue.barrier_passed
 
 
@@ -124,15 +125,15 @@ def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity |
     """
     profile = Profile("unknown", commands=("GS I",), status=Status(barrier="GS I"))
     deadline = monotonic() + seconds
-    with closing(Lease(address)) as lease:
+    with closing(Lease(address.device)) as lease:
         _take_if_idle(lease, deadline)
-        with closing(Visit(lease, address, profile, seconds, yields=False)) as visit:
-            dialogue = visit.dialogue
-            visit.greet(patient=True)
+        with closing(Session(lease, address, profile, seconds, yields=False)) as session:
+            dialogue = session.dialogue
+            session.greet(patient=True)
             if not dialogue.barrier_passed:
                 return None
-            visit.write(status.ASK_MAKER + status.ASK_MODEL)
-            if not visit.listen(lambda: len(dialogue.texts) >= 2):
+            session.write(status.ASK_MAKER + status.ASK_MODEL)
+            if not session.listen(lambda: len(dialogue.texts) >= 2):
                 return None
             return Identity(*(text.decode(errors="replace").strip() for text in dialogue.texts[:2]))
 

@@ -18,7 +18,7 @@ _EVENT_SECONDS = 1.0  # cupsd has no way to push its events to us.
 _FRESHEN_SECONDS = 2.0
 
 
-class Roster:
+class QueueList:
     def __init__(self, cupsd: Cupsd, config: Callable[[], Config]) -> None:
         self._cupsd, self._config = cupsd, config
         self._watchers: dict[str, Watcher] = {}  # By name in lower case, as CUPS ignores case.

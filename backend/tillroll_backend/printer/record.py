@@ -20,7 +20,7 @@ LEAST_PADDING = 16  # Longer than any question, cut or pulse.
 _RECORD_BYTES = 256
 
 
-class Memory(NamedTuple):
+class Record(NamedTuple):
     answered: frozenset[str] = frozenset()  # Questions, by name, that it has ever answered.
     ignored: frozenset[str] = frozenset()  # Those that we have waited for in vain.
     resets_at_close: bool = False  # It ends every connection as if the link had broken.
@@ -29,7 +29,7 @@ class Memory(NamedTuple):
     answers_due: bool = False  # It may yet answer a barrier that an earlier connection sent.
 
 
-def realignment(profile: Profile, memory: Memory) -> bytes:
+def realignment(profile: Profile, memory: Record) -> bytes:
     """Brings the printer's parser back in step, wherever it was left.
 
     NULs fill up an unfinished command with white, and are ignored after it.
@@ -50,7 +50,7 @@ def cut_off(profile: Profile) -> bytes:
     return finishing.end_of_receipt(profile, settings)
 
 
-class MemoryFile:
+class RecordFile:
     """Only for the holder of the lease. A disk that fails costs the memory, never the job.
 
     The mess is filed under the device's key, for every queue that uses the device. The habits are
@@ -62,16 +62,16 @@ class MemoryFile:
         name = crc32(device_name.encode(errors="replace"))
         self._habits_path = os.path.join(folder, f"{name:08x}.habits")
         self._mess_path = os.path.join(folder, f"{device_key}.mess")
-        memory = Memory()
+        memory = Record()
         with suppress(OSError, ValueError):
             answered, ignored, resets = _read(self._habits_path)
-            memory = Memory(_names(answered), _names(ignored), resets == "1")
+            memory = Record(_names(answered), _names(ignored), resets == "1")
         with suppress(OSError, ValueError):
             padding, torn, due = map(int, _read(self._mess_path))
             memory = memory._replace(padding=padding, torn=bool(torn), answers_due=bool(due))
         self.memory = memory
 
-    def save(self, memory: Memory) -> None:
+    def save(self, memory: Record) -> None:
         old, self.memory = self.memory, memory
         if memory[:3] != old[:3]:
             names = (",".join(sorted(names)) for names in memory[:2])

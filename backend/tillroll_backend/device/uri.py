@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
+from tillroll_backend.transports.devices import TCP_PORT, Bluetooth, Device, Node, Tcp, Usb
 from tillroll_core.scheme import SCHEME
 from tillroll_protocol.errors import TillrollError
 
-TCP_PORT = 9100
 DEFAULT_MODEL = "generic-80"  # Where neither the PPD nor the URI names one.
 PARITIES = ("none", "even", "odd")
 FLOWS = ("none", "rtscts", "xonxoff", "dtrdsr")
@@ -20,64 +20,12 @@ _FORMS = (
 )
 
 
-class Tcp(NamedTuple):
-    host: str
-    port: int = TCP_PORT
-
-    def __str__(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
-
-
-class Usb(NamedTuple):
-    ids: str  # "04b8:0e15"
-    serial: str = ""
-    port: str = ""  # "1-2.3", as the kernel names it.
-
-    def __str__(self) -> str:
-        serial = f" with serial number {self.serial}" if self.serial else ""
-        port = f" on port {self.port}" if self.port else ""
-        return f"USB {self.ids}{serial}{port}"
-
-
-class Node(NamedTuple):
-    """A serial port, usblp, a parallel port or rfcomm. The profile fills in what is left empty."""
-
-    path: str
-    baud: int = 0
-    parity: str = ""
-    flow: str = ""
-
-    def __str__(self) -> str:
-        return self.path
-
-
-class Bluetooth(NamedTuple):
-    address: str
-    channel: int = 1
-
-    def __str__(self) -> str:
-        return f"Bluetooth {self.address}"
-
-
-Device = Tcp | Usb | Node | Bluetooth
-
-
 class Address(NamedTuple):
     uri: str
-    device: Device  # Its str() names it in messages.
+    device: Device
     status: bool = True  # False: ask the printer nothing.
     model: str = ""  # The profile of a queue whose PPD names none.
     lead_in: int = 0  # NULs before each job, for printers that lose its first bytes.
-
-    @property
-    def device_key(self) -> str:
-        """A short file name, the same for every spelling of one device.
-
-        It looks at what is plugged in, and asks DNS for up to a second.
-        """
-        from tillroll_backend.device_key import device_key
-
-        return device_key(self.device)
 
 
 @lru_cache(maxsize=1024)  # The daemon asks at every poll.

@@ -5,22 +5,22 @@ import os
 
 from tillroll_backend.transports.base import Transport
 from tillroll_backend.transports.connect import connect
-from tillroll_backend.uri import Address
+from tillroll_backend.transports.devices import Device
 from tillroll_protocol.profile import Profile
 
 
-class Dialler:
-    def __init__(self, address: Address, profile: Profile) -> None:
+class Connector:
+    def __init__(self, device: Device, profile: Profile) -> None:
         # Each side closes its end of the pipe when it is done.
         self.descriptor, done = os.pipe()
         self._results: list[Transport | Exception] = []
         self._lock = _thread.allocate_lock()
         self._abandoned = False
-        _thread.start_new_thread(self._dial, (address, profile, done))
+        _thread.start_new_thread(self._connect, (device, profile, done))
 
-    def _dial(self, address: Address, profile: Profile, done: int) -> None:
+    def _connect(self, device: Device, profile: Profile, done: int) -> None:
         try:
-            result: Transport | Exception = connect(address, profile)
+            result: Transport | Exception = connect(device, profile)
         except Exception as error:
             result = error
         with self._lock:

@@ -5,14 +5,16 @@ from collections.abc import Callable
 from time import monotonic
 from typing import NamedTuple
 
-from tillroll_backend import lease as leases
-from tillroll_backend.delivery import Delivery, Phase, Request
-from tillroll_backend.dialler import Dialler
-from tillroll_backend.feeder import Link
-from tillroll_backend.intake import Intake
-from tillroll_backend.lease import Call, Lease
+from tillroll_backend.device import lease as leases
+from tillroll_backend.device.key import device_key
+from tillroll_backend.device.lease import Call, Lease
+from tillroll_backend.device.uri import Address
+from tillroll_backend.job.delivery import Delivery, Phase, Request
+from tillroll_backend.job.feeder import Link
+from tillroll_backend.job.intake import Intake
+from tillroll_backend.printer.record import RecordFile
 from tillroll_backend.transports.base import CLOSE_SECONDS, LinkError, Transport, poll
-from tillroll_backend.uri import Address
+from tillroll_backend.transports.connector import Connector
 from tillroll_protocol.profile import Profile
 
 _READ_BYTES = 64 * 1024
@@ -48,9 +50,9 @@ class Loop:
         self._delivery, self._intake = delivery, intake
         self._address, self._profile = address, profile
         self._source, self._copies, self._cancel = source, copies, cancel
-        self._lease = Lease(address)
+        self._lease = Lease(address.device)
         self._holder: Call | None = None
-        self._dialler: Dialler | None = None
+        self._connector: Connector | None = None
         self._link: Transport | None = None
         self._dial_at = 0.0
         self._redial_seconds = _REDIAL_SECONDS[0]
@@ -66,8 +68,8 @@ class Loop:
                     self._lose_link(str(error))
                 report(self._holder is not None)
         finally:
-            if self._dialler:
-                self._dialler.abandon()
+            if self._connector:
+                self._connector.abandon()
             if self._link:
                 self._link.close(0)
             if self._holder:
@@ -92,14 +94,14 @@ class Loop:
 
     def _approach(self) -> None:
         """Get the lease, and then a link."""
-        if self._holder or self._dialler or monotonic() < self._dial_at:
+        if self._holder or self._connector or monotonic() < self._dial_at:
             return
         # A device that was unplugged, or a name that DNS did not know, may have another key now.
-        if self._dial_at and self._address.device_key != self._lease.key:
-            old, self._lease = self._lease, Lease(self._address)
+        if self._dial_at and device_key(self._address.device) != self._lease.key:
+            old, self._lease = self._lease, Lease(self._address.device)
             old.close()
         if self._lease.is_held or self._lease.take():
-            self._dialler = Dialler(self._address, self._profile)
+            self._connector = Connector(self._address.device, self._profile)
         else:
             self._holder = self._lease.call_holder(leases.WAIT)
 
@@ -134,8 +136,8 @@ class Loop:
     def _watched(self) -> list[int]:
         watched = self._lease.descriptors
         watched += [] if self._delivery.cancelled else [self._cancel.descriptor]
-        watched += [] if self._intake.tape.ended else [self._source]
-        return watched + [each.descriptor for each in (self._holder, self._dialler) if each]
+        watched += [] if self._intake.spool.ended else [self._source]
+        return watched + [each.descriptor for each in (self._holder, self._connector) if each]
 
     def _tick_seconds(self) -> float:
         return _BUSY_TICK_SECONDS if monotonic() - self._active_at < 1 else _TICK_SECONDS
@@ -148,9 +150,9 @@ class Loop:
         if self._holder and self._holder.descriptor in readable and not self._holder.listen():
             self._holder.close()
             self._holder = None
-        elif self._dialler and self._dialler.descriptor in readable:
-            dialler, self._dialler = self._dialler, None
-            self._connected(dialler.result())
+        elif self._connector and self._connector.descriptor in readable:
+            connector, self._connector = self._connector, None
+            self._connected(connector.result())
         if set(readable) & set(self._lease.descriptors):
             self._lease.answer_door()
 
@@ -158,7 +160,8 @@ class Loop:
         self._link, address = link, self._address
         asks = link.two_way and address.status
         traits = Link(asks, link.flow_control, link.xonxoff, link.bytes_per_second, address.lead_in)
-        self._delivery.connected(traits, self._lease.memory_file.memory, monotonic())
+        self._record_file = RecordFile(self._lease.key, str(address.device))
+        self._delivery.connected(traits, self._record_file.memory, monotonic())
 
     def _read_input(self) -> None:
         if data := os.read(self._source, _READ_BYTES):
@@ -171,7 +174,7 @@ class Loop:
             self._intake.end()
 
     def _save_memory(self) -> None:
-        self._lease.memory_file.save(self._delivery.memory)
+        self._record_file.save(self._delivery.memory)
 
     def _serve_calls(self) -> None:
         delivery, lease = self._delivery, self._lease

@@ -13,7 +13,7 @@ _ASB_BITS = {  # The bits of a frame whose change each bit of GS a's parameter r
 }
 
 
-class Voice:
+class Transmitter:
     def __init__(self, xonxoff: bool, delay_seconds: float) -> None:
         self.xonxoff = xonxoff
         self._delay_seconds = delay_seconds

@@ -7,7 +7,7 @@ printer reads the stream differently from us, an ESC p that we take for image da
 import re
 from collections.abc import Iterator
 
-from tillroll_backend.tape import OWN_CUT, UNPARSED, Piece
+from tillroll_backend.job.spool import OWN_CUT, UNPARSED, Piece
 from tillroll_protocol.parser import TEXT, UNKNOWN, Command, Parser
 from tillroll_protocol.profile import Profile
 

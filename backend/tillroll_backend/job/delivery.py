@@ -8,7 +8,7 @@
 
 The unit is the receipt. We send one, put a barrier behind it, and start the next when the printer
 has answered. A printer that stops keeps its buffer, so then we only wait. When the link or the
-buffer is lost, the tape goes back to the first receipt that was not confirmed.
+buffer is lost, the spool goes back to the first receipt that was not confirmed.
 
 A printer that cannot confirm gets all its receipts in a row, and they count as sent once the link
 has closed in good order.
@@ -20,13 +20,13 @@ is refilled only when it is empty and always ends where a command does.
 from enum import Enum, auto
 from typing import NamedTuple
 
-from tillroll_backend import state
-from tillroll_backend.dialogue import Dialogue
-from tillroll_backend.feeder import Feeder, Link
-from tillroll_backend.finisher import Finisher
-from tillroll_backend.memory import LEAST_PADDING, Memory, afresh, cut_off, realignment
-from tillroll_backend.state import PrinterState
-from tillroll_backend.tape import Tape
+from tillroll_backend.job.feeder import Feeder, Link
+from tillroll_backend.job.finisher import Finisher
+from tillroll_backend.job.spool import Spool
+from tillroll_backend.printer import state
+from tillroll_backend.printer.dialogue import Dialogue
+from tillroll_backend.printer.record import LEAST_PADDING, Record, afresh, cut_off, realignment
+from tillroll_backend.printer.state import PrinterState
 from tillroll_protocol.profile import Profile
 
 SILENCE_SECONDS = {"thermal": 3.0, "impact": 15.0}  # Longer than a full buffer takes to print.
@@ -73,7 +73,7 @@ class Request(NamedTuple):
 class Delivery:
     def __init__(
         self,
-        tape: Tape,
+        spool: Spool,
         finisher: Finisher,
         profile: Profile,
         now: float,
@@ -81,7 +81,7 @@ class Delivery:
         expires_at: float = float("inf"),
         may_pass_on: bool = False,
     ) -> None:
-        self._tape, self._finisher, self._profile = tape, finisher, profile
+        self._spool, self._finisher, self._profile = spool, finisher, profile
         self._expires_at = expires_at
         self._pass_on_at = now + PASS_ON_SECONDS if may_pass_on else float("inf")
         self._now = self._waiting_since = now
@@ -101,11 +101,11 @@ class Delivery:
         self._was_reset = False  # Once already, at the close.
         self._has_stopped = False  # During this check.
         self._leaves_torn = False  # Even if the printer takes all that `_end` sends.
-        self._attach(Link(asks=False), Memory())
+        self._attach(Link(asks=False), Record())
 
     # Events
 
-    def connected(self, link: Link, memory: Memory, now: float) -> None:
+    def connected(self, link: Link, memory: Record, now: float) -> None:
         self._now, self._trouble = now, None
         own = self.memory  # A printer that comes back on another port brings its mess along.
         memory = memory._replace(
@@ -207,7 +207,7 @@ class Delivery:
     # What there is to tell
 
     @property
-    def memory(self) -> Memory:
+    def memory(self) -> Record:
         """What the next holder of the lease must know if we were killed now."""
         dialogue, mess = self._dialogue, self._mess
         return mess._replace(
@@ -262,7 +262,7 @@ class Delivery:
             self._enter(Phase.RESTING)
         elif pause != "more":
             if pause == "receipt":
-                self._sent = _Mark(self._sent.receipts + 1, self._tape.position)
+                self._sent = _Mark(self._sent.receipts + 1, self._spool.position)
             self._check()
 
     def _checking(self) -> None:
@@ -318,15 +318,15 @@ class Delivery:
     # The ways out
 
     def _consider_ending(self) -> None:
-        tape = self._tape
+        spool = self._spool
         waiting = self.phase in (Phase.AWAY, Phase.GREETING)
         unable = bool(self._trouble) or self._dialogue.stopped or self._is_silent
         unchecked = self.phase is Phase.CHECKING and self._sent != self._confirmed
-        all_sent = tape.ended and self._sent.receipts == tape.receipts and not unchecked
+        all_sent = spool.ended and self._sent.receipts == spool.receipts and not unchecked
         if self.cancelled:
             self._end(Outcome.CANCELLED)
-        elif all_sent and tape.failure is not None:
-            self._end(Outcome.FAILED, tape.failure)
+        elif all_sent and spool.failure is not None:
+            self._end(Outcome.FAILED, spool.failure)
         elif self._tries >= MAX_TRIES:
             self._end(Outcome.HELD, _KEEPS_FAILING)
         elif waiting and self._now >= self._expires_at:
@@ -344,7 +344,7 @@ class Delivery:
         if not unable or at_once or not finisher.wants_drawer:
             self.outgoing += finisher.end(stopped=unable)
             self._end(outcome)
-        elif self._tape.blank:
+        elif self._spool.blank:
             self._end(Outcome.FAILED, f"The drawer was not opened. {self.printer_state.message}")
 
     def _end(self, outcome: Outcome, failure: str = "") -> None:
@@ -366,13 +366,13 @@ class Delivery:
 
     # The rest
 
-    def _attach(self, link: Link, memory: Memory) -> None:
+    def _attach(self, link: Link, memory: Record) -> None:
         self._link = link
         self._mess = memory  # What `memory` does not get from the dialogue or the feeder.
         self._dialogue = Dialogue(
             self._profile, memory, self._now, asks=link.asks, xonxoff=link.xonxoff
         )
-        self._feeder = Feeder(self._tape, self._finisher, self._dialogue, self._profile, link)
+        self._feeder = Feeder(self._spool, self._finisher, self._dialogue, self._profile, link)
 
     def _enter(self, phase: Phase) -> None:
         self.phase, self._waiting_since = phase, self._now
@@ -396,9 +396,9 @@ class Delivery:
         self._mess = self._mess._replace(padding=LEAST_PADDING, torn=False)
 
     def _rewind(self) -> None:
-        self._tries += self._tape.position != self._confirmed.position
+        self._tries += self._spool.position != self._confirmed.position
         self.outgoing.clear()
-        self._sent, self._tape.position = self._confirmed, self._confirmed.position
+        self._sent, self._spool.position = self._confirmed, self._confirmed.position
         self._end_by = self._end_by if self.cancelled else float("inf")
 
     def _lose_buffer(self) -> None:
@@ -424,4 +424,4 @@ class _Mark(NamedTuple):
     """The end of a receipt."""
 
     receipts: int = 0
-    position: int = 0  # On the tape.
+    position: int = 0  # On the spool.

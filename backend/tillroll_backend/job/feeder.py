@@ -1,12 +1,12 @@
-"""Turn the tape into the bytes of one attempt at printing, a mouthful at a time."""
+"""Turn the spool into the bytes of one attempt at printing, a mouthful at a time."""
 
 from collections import deque
 from typing import Literal, NamedTuple
 
-from tillroll_backend.dialogue import Dialogue
-from tillroll_backend.finisher import Finisher
-from tillroll_backend.memory import LEAST_PADDING
-from tillroll_backend.tape import OWN_CUT, PAGE_END, RECEIPT_END, UNPARSED, Piece, Tape
+from tillroll_backend.job.finisher import Finisher
+from tillroll_backend.job.spool import OWN_CUT, PAGE_END, RECEIPT_END, UNPARSED, Piece, Spool
+from tillroll_backend.printer.dialogue import Dialogue
+from tillroll_backend.printer.record import LEAST_PADDING
 from tillroll_protocol import commands
 from tillroll_protocol.parser import TEXT
 from tillroll_protocol.profile import Profile
@@ -32,12 +32,12 @@ class Link(NamedTuple):
 
 
 class Feeder:
-    """For one connection. It starts wherever the tape stands."""
+    """For one connection. It starts wherever the spool stands."""
 
     def __init__(
-        self, tape: Tape, finisher: Finisher, dialogue: Dialogue, profile: Profile, link: Link
+        self, spool: Spool, finisher: Finisher, dialogue: Dialogue, profile: Profile, link: Link
     ) -> None:
-        self._tape, self._finisher, self._dialogue = tape, finisher, dialogue
+        self._spool, self._finisher, self._dialogue = spool, finisher, dialogue
         self._profile = profile
         # A printer that cannot say "stop" gets no more than it can hold if it stops.
         window_bytes = profile.link.buffer_bytes * _WINDOW_SHARE
@@ -92,7 +92,7 @@ class Feeder:
         return "more"
 
     def _next(self) -> Piece | None:
-        if not self._ahead and (piece := self._tape.take()):
+        if not self._ahead and (piece := self._spool.take()):
             too_long = len(piece.data) > self._band_bytes
             if too_long and piece.data.startswith(_PLAIN_RASTER) and not piece.raw_copy:
                 self._ahead.extend(_lower_bands(piece, int(self._band_bytes)))
@@ -123,7 +123,7 @@ class Feeder:
             self.spacing = piece.data[-3:] if piece.name == "ESC 3" else b""
         data = piece.data
         if piece.disarmed is not None:
-            data = self._finisher.raw_pulse(piece, self._tape.position)
+            data = self._finisher.raw_pulse(piece, self._spool.position)
         if piece.raw_copy and data:
             self._dialogue.overhear(piece.name, data)
         if piece.name == "ESC @":  # It turns ASB off.

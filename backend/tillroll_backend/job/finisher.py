@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tillroll_backend.tape import Piece
+from tillroll_backend.job.spool import Piece
 from tillroll_core import finishing, idle_cut
 from tillroll_core.journal import Entry, Journal
 from tillroll_core.settings import Settings, When
@@ -32,7 +32,7 @@ class Finisher:
         self._settings = job.settings
         self._begun = False
         self._drawer_owner: int | None = None
-        self._pulses_passed = 0  # The tape position of the last one.
+        self._pulses_passed = 0  # The spool position of the last one.
 
     @property
     def confirmed(self) -> int:
@@ -69,7 +69,7 @@ class Finisher:
         return bool(finishing.realtime_drawer_pulse(self._profile, self._settings))
 
     def raw_pulse(self, piece: Piece, position: int) -> bytes:
-        """The piece at that tape position, with its pulse or without."""
+        """The piece at that spool position, with its pulse or without."""
         assert piece.disarmed is not None
         if position <= self._pulses_passed:
             return piece.disarmed

@@ -1,0 +1,1 @@
+"""Naming a device and holding it: URIs, keys, leases and discovery."""
