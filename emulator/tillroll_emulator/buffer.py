@@ -1,6 +1,7 @@
 """The receive buffer: commands that have arrived and wait their turn."""
 
 from collections import deque
+from collections.abc import Iterator
 
 from tillroll_protocol.parser import TEXT, UNKNOWN, Command, Parser
 from tillroll_protocol.profile import Profile
@@ -32,6 +33,10 @@ class Buffer:
     @property
     def first(self) -> Command | None:
         return self._commands[0] if self._commands else None
+
+    def names(self) -> Iterator[str]:
+        """Of the commands that wait, the next one first."""
+        return (command.name for command in self._commands)
 
     def is_inside(self, sequence: bytes) -> bool:
         """Whether the sequence that came last was read as part of a known command."""

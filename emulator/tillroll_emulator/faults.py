@@ -21,6 +21,13 @@ class Fault(StrEnum):
     SLOW = "slow"
     SILENT_OFFLINE = "silent-offline"  # DLE EOT goes unanswered while printing has stopped.
     HANG = "hang"
+    # These are quirks: the printer works, but talks as some real ones do.
+    REPEATED_STATUS = "repeated-status"  # Automatic status comes again and again while it is on.
+    MERGED_IDS = "merged-ids"  # Of two GS ( H replies that wait to be sent, only the later is.
+    STRAY_BYTES = "stray-bytes"  # A 00 comes unasked, at once and then every few seconds.
+    LATE_REPLIES = "late-replies"
+    NO_BARRIER = "no-barrier"  # Only real-time requests are answered, and GS ( H prints as text.
+    DISPLAY_SELECTED = "display-selected"  # ESC = 2 sends all that follows to a customer display.
 
 
 STOP_PRINTING = frozenset(

@@ -14,17 +14,20 @@ from tillroll_emulator.live import Watcher
 from tillroll_emulator.paper import Paper
 from tillroll_emulator.replies import Sensors
 from tillroll_emulator.transmitter import Transmitter
-from tillroll_protocol.parser import TEXT, UNKNOWN
+from tillroll_protocol.parser import TEXT, UNKNOWN, Command
 from tillroll_protocol.profile import Profile
 
 NV_WRITE_SECONDS = 0.5  # No manual gives a figure.
 SLOW_MM_A_SECOND = 20.0
-SLOW_REPLY_SECONDS = 0.5
+REPLY_SECONDS = {Fault.SLOW: 0.5, Fault.LATE_REPLIES: 3.5}
+REPEAT_SECONDS = {Fault.REPEATED_STATUS: 0.5, Fault.STRAY_BYTES: 3.0}
+_DISPLAY_BYTES = 4096  # Of what went to the customer display, this much is kept.
 
 _REQUESTS = ("GS r", "GS I", "GS ( H", "ESC v", "ESC u", "FS v")
 _NEED_PAPER = frozenset(
     {TEXT, UNKNOWN, "LF", "CR", "ESC J", "ESC d", "ESC *", "GS v 0", "GS k", "GS V", "GS /", "FS p"}
 )
+_MOVE_PAPER = _NEED_PAPER | {"GS ( L", "GS 8 L", "GS ( k", "FF", "GS FF", "ESC i", "ESC m"}
 # The commands that write NV memory in some of their functions: where that byte is, and which.
 _NV_FUNCTIONS = {"GS ( C": (3, {0, 1, 6, 48, 49, 54}), "GS ( E": (2, {3, 5, 11})}
 
@@ -49,6 +52,8 @@ class Firmware:
         self._goes_offline = profile.status.dialect in ("epson", "snbc")
         self.now = 0.0
         self.nv_writes = 0
+        self.display = bytearray()
+        self._repeat_at: dict[Fault, float] = {}
         self.faults: set[Fault] = set()
         self._sensors = Sensors(profile, self.faults)
         self._watcher = Watcher(profile, transmitter.xonxoff)
@@ -69,7 +74,8 @@ class Firmware:
         self._watcher.forget()
         self._transmitter.is_muted = False
         self.is_shut_down = False
-        self._is_selected = True
+        self._last_name = ""  # Of the command that ran last.
+        self._select(True)
         self._busy_until = self._nv_until = self.now
 
     @property
@@ -81,6 +87,15 @@ class Firmware:
         busy = self._busy_until if self._busy_until > self.now else None
         return min((t for t in (busy, self._transmitter.next_due) if t is not None), default=None)
 
+    @property
+    def next_repeat(self) -> float | None:
+        """When a quirk next makes it speak unasked. That never ends, so it is not work."""
+        return min(self._repeat_at.values(), default=None)
+
+    @property
+    def _is_selected(self) -> bool:
+        return Fault.DISPLAY_SELECTED not in self.faults
+
     def arrive(self, data: bytes, *, is_lost: bool) -> None:
         """Bytes that are lost to a full buffer are still watched for real-time sequences."""
         for piece, name, sequence in self._watcher.split(data):
@@ -91,6 +106,8 @@ class Firmware:
             is_kept = not is_lost and (self._is_selected or "ESC =" not in self._watcher.names)
             if is_kept:
                 self._buffer.put(piece)
+            elif not is_lost:
+                self._show_on_display(piece.removesuffix(sequence))
             self.work()  # What came before a sequence gets its chance to run, GS ( D included.
             if name and self._watcher.is_on(name) and self.now >= self._nv_until:
                 if is_kept and name not in ("XON", "XOFF") and self._buffer.is_inside(sequence):
@@ -100,16 +117,47 @@ class Firmware:
 
     def work(self) -> None:
         """Run what can run now, and tell the host what has changed."""
-        while self._busy_until <= self.now and not self._is_stopped():
+        while not self._is_stopped() and (self._busy_until <= self.now or self._answers_early()):
             if self._buffer.first is None:
                 self._buffer.draw_in()
                 break
             self._execute_next()
         if not self.is_dead:
-            self._say(self._transmitter.changes(self._sensors.automatic))
+            self._say(self._transmitter.changed_frame(self._sensors.automatic))
+        self._repeat()
         if not self.faults & CUT_THE_LINK:
             self._transmitter.pace(0 if self.is_dead else self._buffer.room, self._buffer.size)
         self._transmitter.release(self.now)
+
+    def _answers_early(self) -> bool:
+        """GS ( H waits for the paper only if it directly follows print data."""
+        if self.now < self._nv_until:
+            return False
+        follows_print = self._last_name in _MOVE_PAPER
+        for name in self._buffer.names():
+            if name in _MOVE_PAPER or name in _REQUESTS:
+                return name == "GS ( H" and not follows_print
+            follows_print = False
+        return False
+
+    def _repeat(self) -> None:
+        for quirk, seconds in REPEAT_SECONDS.items():
+            if quirk not in self.faults or self.is_dead:
+                self._repeat_at.pop(quirk, None)
+            elif self._repeat_at.get(quirk, self.now) <= self.now:
+                self._repeat_at[quirk] = self.now + seconds
+                if quirk is Fault.REPEATED_STATUS and self._transmitter.is_reporting:
+                    self._say(self._sensors.automatic())
+                elif quirk is Fault.STRAY_BYTES and not self.faults & CUT_THE_LINK:
+                    self._transmitter.sent.append(0)  # It is noise, so even a mute printer has it.
+
+    def _select(self, printer: bool) -> None:
+        """ESC = chooses between the printer and a customer display on the same line."""
+        (self.faults.discard if printer else self.faults.add)(Fault.DISPLAY_SELECTED)
+
+    def _show_on_display(self, data: bytes) -> None:
+        self.display += data
+        del self.display[:-_DISPLAY_BYTES]
 
     def _is_stopped(self) -> bool:
         stoppages, first = self._sensors.stoppages, self._buffer.first
@@ -123,9 +171,13 @@ class Firmware:
         command, following = self._buffer.pop(), self._buffer.first
         if "ESC =" not in self._watcher.names:  # On this model it waits its turn.
             if command.name == "ESC =":
-                self._is_selected = bool(command.data[2] & 1)
-            if not self._is_selected:
+                self._select(bool(command.data[2] & 1))
+            elif not self._is_selected:
+                self._show_on_display(command.data)
                 return
+        if Fault.NO_BARRIER in self.faults and command.name == "GS ( H":
+            command = Command(TEXT, bytes(byte for byte in command.data[2:] if byte >= 0x20))
+        self._last_name = command.name
         travel_rows = self._paper.travel_rows
         self.engine.execute(command, following.data[:1] if following else b"")
         if speed := SLOW_MM_A_SECOND if Fault.SLOW in self.faults else self._speed_mm_s:
@@ -152,7 +204,7 @@ class Firmware:
                 self._recover(2)
                 self._say(b"\x37\x25\x00")
             case "ESC =":
-                self._is_selected = bool(n & 1)
+                self._select(bool(n & 1))
             case _:
                 self._transmitter.is_muted = name == "XOFF"
 
@@ -166,19 +218,21 @@ class Firmware:
 
     def _say(self, reply: bytes) -> None:
         if reply and Fault.MUTE not in self.faults and not self.faults & CUT_THE_LINK:
-            self._transmitter.say(
-                reply, self.now + SLOW_REPLY_SECONDS * (Fault.SLOW in self.faults)
-            )
+            delay_seconds = max((REPLY_SECONDS.get(fault, 0) for fault in self.faults), default=0)
+            self._transmitter.say(reply, self.now + delay_seconds)
 
     def _answer(self, name: str, parameters: bytes) -> None:
         at, writes = _NV_FUNCTIONS.get(name, (0, set()))
         if writes.intersection(parameters[at : at + 1]):
             self._write_nv()
-        self._say(self._sensors.in_order(name, parameters))
+        if name == "GS ( H" and Fault.MERGED_IDS in self.faults:
+            self._transmitter.withdraw_ids()
+        if Fault.NO_BARRIER not in self.faults:
+            self._say(self._sensors.in_order(name, parameters))
 
     def _start_reporting(self, parameters: bytes) -> None:
-        self._transmitter.report(parameters[0])
-        self._say(self._transmitter.changes(self._sensors.automatic))
+        self._transmitter.start_reporting(parameters[0])
+        self._say(self._transmitter.changed_frame(self._sensors.automatic))
 
     def _write_nv(self) -> None:
         self.nv_writes += 1
@@ -192,4 +246,4 @@ class Firmware:
     def _reset(self) -> None:
         self.engine.reset()
         self._watcher.reset()
-        self._transmitter.report(0)
+        self._transmitter.start_reporting(0)

@@ -85,6 +85,13 @@ class Printer:
     def beeps(self) -> int:
         return self._firmware.engine.finishing.beeps
 
+    def take_display_text(self) -> str:
+        """What has been sent to the customer display since the last call, without controls."""
+        with self.lock:
+            shown = bytes(byte for byte in self._firmware.display if byte >= 0x20)
+            self._firmware.display.clear()
+            return shown.decode("cp437")
+
     @property
     def nv_writes(self) -> int:
         return self._firmware.nv_writes
@@ -153,7 +160,7 @@ class Printer:
     @property
     def next_event(self) -> float | None:
         """When `advance` next has something to do."""
-        times = (self._firmware.next_event, self._schedule.next_mend)
+        times = (self._firmware.next_event, self._firmware.next_repeat, self._schedule.next_mend)
         return min((time for time in times if time is not None), default=None)
 
     def bytes_before_fault(self, at_most: int) -> int:
@@ -204,10 +211,11 @@ class Printer:
             self.report_leftovers()
 
     def _wait(self) -> bool:
-        when = self.next_event
-        if when is not None:
-            self.advance(when)
-        return when is not None
+        """Skip to the next thing that can change the paper. False: there is none."""
+        times = [t for t in (self._firmware.next_event, self._schedule.next_mend) if t is not None]
+        if times:
+            self.advance(min(times))
+        return bool(times)
 
     def _touch(self) -> None:
         if self.on_touch:

@@ -1,4 +1,4 @@
-"""Stand beside a running printer: take its receipts, and tell what happens."""
+"""Save a running printer's receipts as pictures, and turn all that it does into events."""
 
 import os
 import re
@@ -33,7 +33,11 @@ class Beep(NamedTuple):
     pass
 
 
-Event = Saved | Complaint | State | Pulse | Beep
+class Display(NamedTuple):
+    text: str
+
+
+Event = Saved | Complaint | State | Pulse | Beep | Display
 
 
 class Reporter:
@@ -74,6 +78,8 @@ class Reporter:
             happened: list[Event] = [*printer.pulses, *[Beep()] * (printer.beeps - self._beeps)]
             printer.pulses.clear()
             self._beeps = printer.beeps
+            if text := printer.take_display_text():
+                happened.append(Display(text))
             if (state := State(sorted(printer.faults))) != self._state:
                 happened.append(state)
                 self._state = state

@@ -40,13 +40,17 @@ class TcpPrinter(Server):
         self.uri = f"escpos://{HOST}:{self.port}"
 
     def _bind(self) -> None:
+        """Linux lets go of a number that it chose itself when listening stops, so we name it."""
         self._port = socket.socket()
         self._port.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         self._port.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _WINDOW_BYTES)
         self._port.setblocking(False)
-        self._port.bind((HOST, self.port))
-        self.port = self._port.getsockname()[1]
-        self._is_listening = False
+        with socket.socket() as placeholder:
+            if not self.port:
+                placeholder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                placeholder.bind((HOST, 0))
+                self.port = placeholder.getsockname()[1]
+            self._port.bind((HOST, self.port))
 
     def _listen(self) -> None:
         self._port.listen(_BACKLOG)
@@ -75,13 +79,12 @@ class TcpPrinter(Server):
     def _follow_link(self) -> None:
         if self._link_losses != self.printer.link_losses:
             self._link_losses = self.printer.link_losses
-            if self.printer.is_linked:
-                self._hang_up(abruptly=True)
-            else:
-                # Bound but not listening: connections are refused, and the number stays ours.
-                self._port.close()
-                self._bind()
-                self._hang_up(abruptly=True)
+            if self._is_listening and not self.printer.is_linked:
+                # Connections are now refused, and the number stays ours. Closing would not do:
+                # a process that is just being started holds a copy of the socket.
+                self._port.shutdown(socket.SHUT_RDWR)
+                self._is_listening = False
+            self._hang_up(abruptly=True)
         if self.printer.is_linked and not self._is_listening:
             self._listen()
 

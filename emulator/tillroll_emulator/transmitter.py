@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 _XON, _XOFF = 0x11, 0x13
+_ID_START = b"\x37\x22"
 _MAX_UNREAD_BYTES = 1 << 20
 _ASB_BITS = {  # The bits of a frame whose change each bit of GS a's parameter reports.
     0x01: 0x04_00_00_00,
@@ -21,7 +22,7 @@ class Transmitter:
         self.is_muted = False  # By the host's XOFF. Replies are then lost, not held.
         self.has_sent_xoff = False
         self._waiting: deque[tuple[float, bytes]] = deque(maxlen=_MAX_UNREAD_BYTES)
-        self.report(0)
+        self.start_reporting(0)
 
     @property
     def next_due(self) -> float | None:
@@ -30,6 +31,11 @@ class Transmitter:
     def say(self, reply: bytes, when: float) -> None:
         if not self.is_muted:
             self._waiting.append((when + self._delay_seconds, reply))
+
+    def withdraw_ids(self) -> None:
+        """Drop the GS ( H replies that have not been sent yet."""
+        for waiting in [each for each in self._waiting if each[1].startswith(_ID_START)]:
+            self._waiting.remove(waiting)
 
     def release(self, now: float) -> None:
         while self._waiting and self._waiting[0][0] <= now:
@@ -44,12 +50,16 @@ class Transmitter:
         self.sent.clear()
         self._waiting.clear()
 
-    def report(self, subjects: int) -> None:
+    def start_reporting(self, subjects: int) -> None:
         """GS a. The first frame is sent whether anything has changed or not."""
         self._watched = sum(bits for subject, bits in _ASB_BITS.items() if subjects & subject)
         self._last_frame: int | None = None
 
-    def changes(self, read_frame: Callable[[], bytes]) -> bytes:
+    @property
+    def is_reporting(self) -> bool:
+        return bool(self._watched)
+
+    def changed_frame(self, read_frame: Callable[[], bytes]) -> bytes:
         """The ASB frame that is due, or b""."""
         if not self._watched:
             return b""

@@ -169,3 +169,14 @@ def test_a_dropped_pty_hangs_up_and_comes_back_under_its_name():
             assert port.read(1) == b"\0"
         assert text(device.printer) == ["one\nsix"]
     assert not os.path.exists(os.path.dirname(device.path))
+
+
+def test_the_port_goes_and_comes_back_while_another_process_holds_a_copy_of_it():
+    with tcp() as device:
+        copy = os.dup(device._port.fileno())  # As a child has, between its fork and its exec.
+        for _ in range(2):
+            device.printer.inject("power-loss")
+            until(lambda: not is_listening(device), seconds=10)
+            device.printer.mend()
+            until(lambda: is_listening(device), seconds=10)
+        os.close(copy)

@@ -10,13 +10,13 @@ from typing import Annotated, get_args
 
 import typer
 
-from tillroll_cli.terminal import complain, warn
+from tillroll_cli.terminal import complain, visible, warn
 from tillroll_core import models
 from tillroll_emulator import faults
 from tillroll_emulator.finishing import Pulse
 from tillroll_emulator.printer import Options, Printer
 from tillroll_emulator.pty import Flow, PtyPrinter
-from tillroll_emulator.reporter import Complaint, Event, Reporter, Saved, State
+from tillroll_emulator.reporter import Complaint, Display, Event, Reporter, Saved, State
 from tillroll_emulator.server import Server
 from tillroll_emulator.tcp import TcpPrinter
 from tillroll_protocol.errors import TillrollError
@@ -155,6 +155,8 @@ def _describe(event: Event) -> tuple[dict[str, object], str]:
             return {**facts}, f"Receipt of {length_mm:.0f} mm, {cut}: {path}"
         case Pulse(pin, on_ms):
             return {"event": "pulse", "pin": pin, "ms": on_ms}, f"Pulse on pin {pin}, {on_ms} ms"
+        case Display(text):
+            return {"event": "display", "text": text}, f"Customer display: {visible(text)}"
         case State(present):
             return {"event": "state", "faults": present}, f"State: {', '.join(present) or 'ready'}"
         case Complaint(text):
