@@ -1,5 +1,5 @@
-# Sourced by the other scripts. `set_up demo` or `set_up test` installs what is missing, and leaves
-# $PYTHON naming an interpreter that has the dependencies and imports this checkout's code.
+# Sourced by the other scripts. `set_up demo`, `test`, `apps` or `fuzz` installs what is missing, and
+# leaves $PYTHON naming an interpreter that has the dependencies and imports this checkout's code.
 
 CHECKOUT=$(cd "$(dirname "$0")/.." && pwd)
 
@@ -7,6 +7,8 @@ DEMO_PACKAGES="cups cups-client cups-daemon cups-filters fontconfig fonts-dejavu
     libfribidi0 python3-cups python3-venv"
 TEST_PACKAGES="cups-ipp-utils fonts-noto-cjk fonts-noto-core git libusb-1.0-0 tesseract-ocr
     tesseract-ocr-eng zbar-tools"
+APPS_PACKAGES="chromium chromium-driver default-jdk firefox-esr gir1.2-gtk-3.0 libreoffice-writer
+    php-cli php-intl php-mbstring python3-gi python3-gi-cairo xdotool xvfb"
 
 fail() {
     echo "$0: $*" >&2
@@ -43,7 +45,9 @@ make_environment() {
     wanted=$(/usr/bin/python3 - "$CHECKOUT/pyproject.toml" "$1" <<'END'
 import sys, tomllib
 project = tomllib.load(open(sys.argv[1], "rb"))["project"]
-extra = project["optional-dependencies"]["dev"] if sys.argv[2] == "test" else []
+dev = project["optional-dependencies"]["dev"]
+extras = {"test": dev, "apps": [*dev, "python-escpos", "selenium"], "fuzz": ["atheris"]}
+extra = extras.get(sys.argv[2], [])
 print("#", sys.version.split()[0], *(f"\n{name}" for name in project["dependencies"] + extra))
 END
     )
@@ -61,11 +65,11 @@ END
 
 set_up() {
     umask 022
-    if [ "$1" = test ]; then
-        install_packages $DEMO_PACKAGES $TEST_PACKAGES
-    else
-        install_packages $DEMO_PACKAGES
-    fi
+    case $1 in
+    test) install_packages $DEMO_PACKAGES $TEST_PACKAGES ;;
+    apps) install_packages $DEMO_PACKAGES $TEST_PACKAGES $APPS_PACKAGES ;;
+    *) install_packages $DEMO_PACKAGES ;;
+    esac
     make_environment "$1"
     PATH=$environment/bin:$PATH:/usr/sbin
     PYTHONPATH=$CHECKOUT/scripts

@@ -42,6 +42,10 @@ class Settings(NamedTuple):
     cpi: float | None = None
     lpi: float | None = None
 
+    # ESC/POS that a till program wrote
+    text_commands: Literal["Auto", "Obey", "Drop"] = "Auto"  # In a file that opens with text.
+    raw_repair: bool = True
+
     # The standard options
     copies: int = 1
     collate: bool = False

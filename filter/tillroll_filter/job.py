@@ -1,6 +1,5 @@
 """One document, from its file to frames, in as many copies as the job asks for."""
 
-import os
 from collections.abc import Iterator
 
 from tillroll_filter import receipts
@@ -15,24 +14,21 @@ _CHUNK_BYTES = 32 * 1024
 def frames(path: str, task: Task) -> Iterator[Frame]:
     """All that lies between a document's BEGIN and END."""
     kind = identify(path, task)
-    if kind is Format.RAW:
-        return _raw(path, task.settings.copies)
+    if kind in (Format.RAW, Format.GUARDED):
+        from tillroll_filter.raw import job as raw_job
+
+        return raw_job.frames(path, task, is_guarded=kind is Format.GUARDED)
     if kind is Format.COMMAND:
         from tillroll_filter.read import command
 
         printout = command.read(path, task)
+    elif kind is Format.POSTSCRIPT:
+        from tillroll_filter.read import postscript
+
+        printout, task = postscript.read_with_copies(path, task)
     else:
         printout = dispatch.read(path, kind, task)
     return _copies(receipts.frames(printout, task), task)
-
-
-def _raw(path: str, copies: int) -> Iterator[Frame]:
-    for _ in range(copies if os.path.getsize(path) else 0):
-        with open(path, "rb") as file:
-            while chunk := file.read(_CHUNK_BYTES):
-                yield Frame(Kind.RAW, chunk)
-        yield Frame(Kind.PAGE_END)
-        yield Frame(Kind.RECEIPT_END)
 
 
 def _copies(once: Iterator[Frame], task: Task) -> Iterator[Frame]:

@@ -48,6 +48,7 @@ def groups(profile: Profile) -> tuple[Group, ...]:
         Group("Till", Label("Cash Drawer and Buzzer", "钱箱和蜂鸣器"), _till(profile)),
         Group("Quality", Label("Print Quality", "打印质量"), _quality(profile)),
         Group("Text", Label("Plain Text", "纯文本"), _text(profile)),
+        Group("Programs", Label("Till Programs", "收银程序"), _programs()),
     )
 
 
@@ -289,5 +290,25 @@ def _text(profile: Profile) -> tuple[Option, ...]:
             _choice("CP437", "DOS US (437)", "DOS 美国 (437)"),
             _choice("CP850", "DOS Western (850)", "DOS 西欧 (850)"),
             _choice("CP866", "DOS Cyrillic (866)", "DOS 西里尔文 (866)"),
+        ),
+    )
+
+
+def _programs() -> tuple[Option, ...]:
+    return (
+        _option(
+            "TextCommands",
+            Label("Printer Commands in Text", "文本中的打印机指令"),
+            "text_commands",
+            _choice("Auto", "Only those that print", "仅执行打印指令"),
+            _choice("Obey", "Obey all, the drawer too", "全部执行（包括钱箱）"),
+            _choice("Drop", "Leave out", "全部忽略"),
+        ),
+        _option(
+            "RawRepair",
+            Label("Mend Raw Jobs", "修复原始作业"),
+            "raw_repair",
+            _choice("True", "Yes", "是", True),
+            _choice("False", "No", "否", False),
         ),
     )

@@ -1,5 +1,7 @@
 """Split an ESC/POS stream into commands, however it is cut into pieces."""
 
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from tillroll_protocol import syntax
@@ -9,9 +11,11 @@ from tillroll_protocol.profile import Profile
 TEXT = "TEXT"
 # Bytes that start no command of known length: from here on, boundaries are a guess.
 UNKNOWN = "UNKNOWN"
+# The start of a command whose end is not in the stream.
+UNFINISHED = "UNFINISHED"
 
 MAX_COMMAND_BYTES = 16 << 20  # Far more than any printer takes, and little enough to hold.
-_FIRST_PRINTABLE = 0x20
+_PRINTABLE = re.compile(rb"[ -\xff]+")
 
 
 class Command(NamedTuple):
@@ -53,11 +57,8 @@ class Parser:
         commands = []
         start = end = 0
         while start < len(stream):
-            try:
-                name, end = self._measure(stream, start)
-            except IndexError:
-                end = len(stream) + 1
-            if end > len(stream):
+            name, end = self.measure(stream, start)
+            if name == UNFINISHED:
                 break
             commands.append(Command(name, stream[start:end]))
             start = end
@@ -65,13 +66,19 @@ class Parser:
         self._needed = end - start
         return commands
 
-    def _measure(self, stream: bytes, start: int) -> tuple[str, int]:
-        """The name and end of the command at `start`; IndexError if it is too early to say."""
+    def measure(self, stream: bytes, start: int) -> tuple[str, int]:
+        """The name and end of the command at `start`. An UNFINISHED one ends there or later."""
+        try:
+            name, end = self._name_and_end(stream, start)
+        except IndexError:
+            return UNFINISHED, len(stream) + 1
+        return name if end <= len(stream) else UNFINISHED, end
+
+    def _name_and_end(self, stream: bytes, start: int) -> tuple[str, int]:
+        """An IndexError means that it is too early to say."""
+        if text := _PRINTABLE.match(stream, start):
+            return TEXT, text.end()
         end = start + 1
-        if stream[start] >= _FIRST_PRINTABLE:
-            while end < len(stream) and stream[end] >= _FIRST_PRINTABLE:
-                end += 1
-            return TEXT, end
         while stream[start:end] in self._stems:
             if end == len(stream):
                 raise IndexError
@@ -83,3 +90,12 @@ class Parser:
         if last is None or last - start > MAX_COMMAND_BYTES:
             return UNKNOWN, end + 1
         return name, last
+
+
+def split(stream: bytes, profile: Profile) -> Iterator[Command]:
+    """All the commands of a whole stream, also those in modes that the model lacks."""
+    parser, start = Parser(profile._replace(modes={})), 0
+    while start < len(stream):
+        name, end = parser.measure(stream, start)
+        yield Command(name, stream[start:end])
+        start = end

@@ -47,6 +47,12 @@ def introducer(name: str) -> bytes:
     return bytes([_CODES[word] if len(word) > 1 else ord(word) for word in name.split()])
 
 
+def first_parameter(name: str, data: Data) -> int | None:
+    """Of a whole command with that name. It is what a profile's `modes` restrict."""
+    at = name.count(" ") + 1
+    return data[at] if at < len(data) else None
+
+
 def word(data: Data, at: int) -> int:
     """The nL nH at that offset."""
     return data[at] + 256 * data[at + 1]

@@ -107,3 +107,26 @@ def test_ghostscript_dies_with_a_filter_that_is_killed(tmp_path, scratch):
         finally:
             process.kill()
     until(lambda: stat(pid).split()[2:3] in ([], ["Z"]))
+
+
+@pytest.mark.parametrize(
+    ("asks", "options", "receipts"),
+    [
+        ("<</NumCopies 2>> setpagedevice", {}, 2),
+        ("/#copies 3 def", {}, 3),
+        ("5 dict begin /#copies 2 def", {}, 2),
+        ("/#copies 3 def <</NumCopies 2>> setpagedevice", {}, 2),
+        ("/#copies 3 def <</NumCopies null>> setpagedevice", {}, 3),
+        ("/#copies 0 def", {}, 1),
+        ("<</NumCopies 2>> setpagedevice", {"copies": 2}, 2),
+        ("/#copies 2 def", {"copies": 3}, 3),
+    ],
+)
+def test_a_programs_copies_count_unless_the_job_has_its_own(tmp_path, asks, options, receipts):
+    path = write(tmp_path, f"%!PS\n{asks} {INCH} showpage")
+    assert len(paper(path, **options).receipts()) == receipts
+
+
+@pytest.mark.parametrize("program", [f"/#copies 30 def {INCH}", "/#copies 2000000000 def"])
+def test_a_programs_copies_are_within_the_paper_limit(tmp_path, program):
+    assert "paper_mm" in refusal(tmp_path, f"{program} showpage", paper_mm=600)

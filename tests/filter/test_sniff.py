@@ -11,6 +11,7 @@ from kit.printing import task
 from kit.samples import EXPECTED, OUTSIDE, needs_outside, sample
 from tillroll_filter.read.sniff import Format, identify
 from tillroll_protocol.errors import TillrollError
+from tillroll_protocol.syntax import COMMAND_NAMES, introducer
 
 PDF = sample("receipt-80.pdf").read_bytes()
 PJL = b"\x1b%-12345X@PJL JOB\r\n@PJL ENTER LANGUAGE = "
@@ -49,7 +50,13 @@ def test_the_samples_are_what_their_names_say(name):
         b"Total 4.00\n\x1a",
         b"Total 4.00\n" + bytes(500),
         b"Name: \x1bp\x00\x19\xfa\n",
-        b"Shop\n\x1bE\x01Total\x1bE\x00\n\x1b!\x00\x1ba\x01\x1dV\x00",
+        b"Shop\n\x1bE\x01Total\x1bE\x00\n\x1b!\x00\x1ba\x01",
+        b"Shop\n\x1dV\x00Thank you\n",
+        b"Shop\x07\n\x1dV\x00",
+        b"Shop\n\x1dVA",
+        b"A\x1bE\x00B\x1ba\x00C\x1bM\x00D\x1b-\x00\n",
+        b"Name: \x1dv0\0\x02\0\x10\0" + bytes(range(32)) + b"\n",
+        b"\x1b(BTotal\n",
         b"\x1b[1mTotal\x1b[0m 4.00\n",
         b"\x1bOne stray escape\n",
         "宫保鸡丁 28\n".encode("gb18030"),
@@ -86,11 +93,44 @@ def test_text_is_text_whatever_it_starts_with_or_mentions(format_of, content):
         (b"\x10\x14\x01\x00\x01", Format.RAW),
         (b"\0\0\0\x1b@Hello\n", Format.RAW),
         pytest.param(LOGO, Format.RAW, id="logo"),
-        pytest.param(b"Shop\n" + LOGO, Format.RAW, id="text, then logo"),
+        pytest.param(b"Shop\n" + LOGO, Format.GUARDED, id="text, then logo"),
+        (b"Shop\n\x1bE\x01Total\x1bE\x00\n\x1dV\x00", Format.GUARDED),
+        (b"Shop\n\x1bi\r\n\x1bd\x02\x1bp\x00\x19\xfa\0\0", Format.GUARDED),
     ],
 )
 def test_formats_are_told_by_their_bytes(format_of, content, expected):
     assert format_of(content) is expected
+
+
+@pytest.mark.parametrize("lead_in", [b"", b" ", b"\xef\xbb\xbf", b"\x18", b"\0\r\n  "])
+def test_a_job_that_opens_with_any_command_is_raw(format_of, lead_in):
+    for name in COMMAND_NAMES:
+        if " " in name:
+            assert format_of(lead_in + introducer(name) + b"\1\0\0Tea\n") is Format.RAW, name
+
+
+def test_a_job_that_opens_with_a_command_may_be_mostly_binary(format_of):
+    assert format_of(b"\x1d*\x10\x08" + LOGO[8:] + b"\x1d/\0") is Format.RAW
+
+
+@pytest.mark.parametrize(
+    ("content", "obeyed", "dropped"),
+    [
+        (b"Tea\n\x1dV\x01", Format.RAW, Format.TEXT),
+        (b"Tea\n\x1bp\x00\x19\xfa", Format.RAW, Format.TEXT),
+        pytest.param(b"Shop\n" + LOGO * 9, Format.RAW, Format.TEXT, id="logos"),
+        (b"\x1ba\x01Tea\n", Format.RAW, Format.RAW),
+        (b"Tea\t2\r\n\f", Format.TEXT, Format.TEXT),
+        (b"\x1b[1mTea\x1b[0m\n", Format.TEXT, Format.TEXT),
+        ("Tea 2 \u401b\n".encode("utf-16"), Format.TEXT, Format.TEXT),
+        pytest.param(PDF + b"\x1dV\x01", Format.PDF, Format.PDF, id="PDF"),
+        pytest.param(b"Notice\n" + PDF, Format.PDF, Format.PDF, id="PDF after junk"),
+        (b"P4 8 3\n\x1dV\x01", Format.IMAGE, Format.IMAGE),
+    ],
+)
+def test_text_commands_decides_only_for_text_that_has_them(format_of, content, obeyed, dropped):
+    assert format_of(content, TextCommands="Obey") is obeyed
+    assert format_of(content, TextCommands="Drop") is dropped
 
 
 @needs_outside

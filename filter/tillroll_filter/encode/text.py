@@ -4,7 +4,7 @@ import unicodedata
 from typing import NamedTuple
 
 from tillroll_protocol import commands
-from tillroll_protocol.profile import Profile
+from tillroll_protocol.profile import Font, Profile
 
 
 class Typed(NamedTuple):
@@ -21,14 +21,14 @@ class Text:
 
     def line(self, text: str) -> Typed | None:
         """None if no one character set of the printer's shows it as it should look."""
+        profile, font = self._profile, self._profile.font
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ").rstrip(" ")
-        codec = self._codec_for(text)
+        codec = codec_for(text, font, self._codec)
         if codec is None:  # Chinese fonts have only the wide yuan sign. It takes a space's place.
             text = text.replace(" ¥", "￥").replace("¥", "￥")
-            codec = self._codec_for(text)
+            codec = codec_for(text, font, self._codec)
         if codec is None:
             return None
-        profile, font = self._profile, self._profile.font
         chinese = codec == font.chinese and not text.isascii()
         cell = font.cell_chinese if chinese else font.cell
         rows = round(font.spacing_mm / profile.head.row_mm)
@@ -45,26 +45,6 @@ class Text:
         """A raw job may count on the power-on character set, which only a reset brings back."""
         return commands.RESET if self._codec else b""
 
-    def _codec_for(self, text: str) -> str | None:
-        font = self._profile.font
-        if not text.isprintable():
-            return None
-        if text.isascii():
-            return self._codec or "ascii"
-        if any(unicodedata.east_asian_width(character) in "WF" for character in text):
-            return font.chinese if font.chinese and self._fits_chinese(text) else None
-        # The printer neither turns a script round nor puts a mark over a letter.
-        if any(unicodedata.bidirectional(c) in ("R", "AL", "NSM") for c in text):
-            return None
-        pages = sorted(font.code_pages, key=lambda codec: codec != self._codec)
-        return next((codec for codec in pages if _encodes(text, codec)), None)
-
-    def _fits_chinese(self, text: str) -> bool:
-        """A byte takes a column. The fonts lack GB18030's four-byte characters."""
-        font = self._profile.font
-        sizes = [len(character.encode(font.chinese, "ignore")) for character in text]
-        return set(sizes) <= {1, 2} and sum(sizes) <= font.columns
-
     def _select(self, codec: str) -> bytes:
         profile, font = self._profile, self._profile.font
         last, self._codec = self._codec, codec
@@ -79,6 +59,27 @@ class Text:
             # Page 27's number is ESC, which a line that starts with = would make live.
             selection += commands.code_page(font.code_pages[codec]) + commands.DEFAULT_SPACING
         return selection
+
+
+def codec_for(text: str, font: Font, current: str | None = None) -> str | None:
+    """The printer's character set that shows the line as it should look, if it has one."""
+    if not text.isprintable():
+        return None
+    if text.isascii():
+        return current or "ascii"
+    if any(unicodedata.east_asian_width(character) in "WF" for character in text):
+        return font.chinese if font.chinese and _fits_chinese(text, font) else None
+    # The printer neither turns a script round nor puts a mark over a letter.
+    if any(unicodedata.bidirectional(c) in ("R", "AL", "NSM") for c in text):
+        return None
+    pages = sorted(font.code_pages, key=lambda codec: codec != current)
+    return next((codec for codec in pages if _encodes(text, codec)), None)
+
+
+def _fits_chinese(text: str, font: Font) -> bool:
+    """A byte takes a column. The fonts lack GB18030's four-byte characters."""
+    sizes = [len(character.encode(font.chinese, "ignore")) for character in text]
+    return set(sizes) <= {1, 2} and sum(sizes) <= font.columns
 
 
 def _encodes(text: str, codec: str) -> bool:

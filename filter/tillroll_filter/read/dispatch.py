@@ -5,7 +5,7 @@ from tillroll_filter.read.sniff import Format
 
 
 def read(path: str, format: Format, task: Task) -> Printout:
-    """One copy of the document. RAW and COMMAND jobs are not documents, and have no reader."""
+    """One copy of the document. ESC/POS and command jobs are not documents, and have no reader."""
     match format:
         case Format.PDF:
             from tillroll_filter.read.pdf import read as reader

@@ -45,12 +45,26 @@ _OPTIONS = (
     *("-dColorImageResolution=360", "-dColorImageDownsampleThreshold=2"),
     *("-dGrayImageResolution=360", "-dGrayImageDownsampleThreshold=2"),
 )
-_REPORT_PAGES = (
-    f"<</EndPage {{exch pop 2 ne dup {{({_PAGE_MARK.decode()}) = flush}} if}}>> setpagedevice"
-)
+# Each page that is shown reports itself, with the copies that the program wants of it. Ghostscript
+# leaves those out of a PDF. NumCopies is null until it is set, and then overrides #copies.
+_REPORT_PAGES = f"""<</EndPage {{
+    exch pop 2 ne dup {{
+        ({_PAGE_MARK.decode()} ) print
+        currentpagedevice dup /NumCopies known {{/NumCopies get}} {{pop null}} ifelse
+        dup null eq {{pop /#copies load}} if = flush
+    }} if
+}}>> setpagedevice"""
 
 
 def read(path: str, task: Task) -> Printout:
+    return read_with_copies(path, task)[0]
+
+
+def read_with_copies(path: str, task: Task) -> tuple[Printout, Task]:
+    """The task comes back with the program's count of copies, unless the job has its own.
+
+    Some applications ask for their copies in both ways, so the two are never multiplied.
+    """
     # CUPS's PATH lacks /usr/local/bin.
     program = shutil.which("gs", path=os.environ.get("PATH", os.defpath) + ":/usr/local/bin")
     if program is None:
@@ -64,8 +78,17 @@ def read(path: str, task: Task) -> Printout:
             *(program, *_OPTIONS, f"-dDEVICEWIDTHPOINTS={width}", f"-dDEVICEHEIGHTPOINTS={length}"),
             *("-c", _REPORT_PAGES, "-f", f"/proc/self/fd/{source.fileno()}"),
         ]
-        _run(command, source, output, folder, task.limits)
-        return pdf.read_file(output, task)
+        copies = _run(command, source, output, folder, task.limits)
+        if task.settings.copies == 1:
+            task = _with_copies(task, copies)
+        return pdf.read_file(output, task), task
+
+
+def _with_copies(task: Task, copies: int) -> Task:
+    """However little is on it, each copy takes the paper between the head and the blade."""
+    if copies > 1 and copies * max(task.profile.paper.exit_gap_mm, 10) > task.limits.paper_mm:
+        raise LimitError(f"The PostScript asks for {copies:,} copies", "paper_mm", task.limits)
+    return task._replace(settings=task.settings._replace(copies=copies))
 
 
 def _default_sheet(task: Task) -> tuple[float, float]:
@@ -105,7 +128,8 @@ def _scratch() -> Iterator[str]:
 
 def _run(
     command: list[str], source: BinaryIO, output: BinaryIO, folder: str, limits: Limits
-) -> None:
+) -> int:
+    """Gives the number of copies that the program asks for."""
     parent = os.getpid()
     prctl = ctypes.CDLL(None).prctl
     most_bytes = limits.memory_mb * _MEGABYTE
@@ -131,7 +155,7 @@ def _run(
     ) as ghostscript:
         try:
             assert ghostscript.stderr
-            log = _watch(ghostscript.stderr, folder, limits)
+            log, copies = _watch(ghostscript.stderr, folder, limits)
             status = ghostscript.wait()
         finally:
             ghostscript.kill()
@@ -142,18 +166,21 @@ def _run(
             f"The PostScript cannot be run: {_cause(log, status)}. Print it again from its "
             "application, as PDF if that is offered."
         )
+    return copies
 
 
-def _watch(messages: IO[bytes], folder: str, limits: Limits) -> bytes:
-    """Until Ghostscript ends or passes a limit. Gives the last of what it said."""
+def _watch(messages: IO[bytes], folder: str, limits: Limits) -> tuple[bytes, int]:
+    """Until Ghostscript ends or passes a limit. Gives its last words, and the most copies."""
     deadline = time.monotonic() + limits.seconds
-    log, pages = b"", 0
+    log, pages, copies = b"", 0, 1
     while time.monotonic() < deadline:
         if select.select([messages], [], [], _CHECK_SECONDS)[0]:
             said = os.read(messages.fileno(), _LOG_BYTES)
             if not said:
-                return log
+                return log, copies
             pages += (log[1 - len(_PAGE_MARK) :] + said).count(_PAGE_MARK)
+            counts = re.findall(_PAGE_MARK + rb" (\d{1,12})", log[-64:] + said)
+            copies = max([copies, *map(int, counts)])
             log = (log + said)[-_LOG_BYTES:]
         if pages > limits.pages:
             raise LimitError(

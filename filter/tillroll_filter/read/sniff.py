@@ -7,6 +7,8 @@ import re
 from tillroll_filter.printout import Task
 from tillroll_filter.read import foreign
 from tillroll_filter.text import encodings
+from tillroll_filter.text.controls import COMMAND_START, STRAYS, count_strays
+from tillroll_filter.text.encodings import GRAPHICS
 from tillroll_protocol.errors import TillrollError
 
 _HEAD_BYTES = 8192
@@ -20,6 +22,7 @@ class Format(enum.Enum):
     TEXT = "text"
     BANNER = "banner"
     RAW = "ESC/POS"
+    GUARDED = "ESC/POS that opens with text"
     COMMAND = "command"
 
 
@@ -28,9 +31,6 @@ _RASTER_MARKS = (b"RaSt", b"tSaR", b"RaS2", b"2SaR", b"RaS3", b"3SaR", b"UNIRAST
 _BMP_HEADER_BYTES = (12, 40, 52, 56, 64, 108, 124)
 _DOS_EPS = b"\xc5\xd0\xd3\xc6"
 _PJL = b"\x1b%-12345X"
-_STRAYS = bytes((*range(0x09), *range(0x0E, 0x20)))  # The controls that text has no use for.
-# The headers of GS v 0, GS ( L, GS 8 L, ESC * and FS q.
-_GRAPHICS = rb"(?s)\x1dv0[\0-\x03].\0|\x1d(?:\(L|8L..)..0[pC]|\x1b\*[\0\1 !].[\0-\x03]|\x1cq\x01.\0"
 
 
 def identify(path: str, task: Task) -> Format:
@@ -44,18 +44,44 @@ def identify(path: str, task: Task) -> Format:
         tail = file.read()
     if marked := _by_mark(head):
         return marked
-    if _starts_with_command(head):
+    if foreign.has_mark(head):
+        raise TillrollError(foreign.refusal(head))
+    if _opens_with_command(path, head, task):
         return Format.RAW
-    is_text = not foreign.has_mark(head) and _is_text(head, task.settings.text_encoding)
+    is_text = _is_text(head, task.settings.text_encoding)
     if _is_pnm(head, size, is_text):
         return Format.IMAGE
     if _is_pdf_after_junk(head, tail, is_text):
         return Format.PDF
-    if is_text:
+    return _by_its_commands(path, head, is_text, task)
+
+
+def _by_its_commands(path: str, head: bytes, is_text: bool, task: Task) -> Format:
+    """For a file that is no document, and opens with no command. TextCommands decides."""
+    choice = task.settings.text_commands
+    opens_with_text = is_text or _is_text_and_graphics(head, task)
+    if choice != "Drop" and (data := _read_if_it_has_commands(path)):
+        from tillroll_filter.raw import recognise
+
+        if recognise.is_till_job(data, task.profile):
+            return Format.RAW if choice == "Obey" else Format.GUARDED
+        # In UTF-16, the bytes of commands are halves of letters.
+        is_obeyed = choice == "Obey" and opens_with_text and not encodings.wide_form(head, "Auto")
+        if is_obeyed and recognise.has_command(data, task.profile):
+            return Format.RAW
+    if opens_with_text:
         return Format.TEXT
-    if not foreign.has_mark(head) and _is_text_and_graphics(head, task):
-        return Format.RAW
     raise TillrollError(foreign.refusal(head))
+
+
+def _read_if_it_has_commands(path: str) -> bytes:
+    """Most text has none, and need not be held in memory or parsed."""
+    with open(path, "rb") as file:
+        while chunk := file.read(1 << 20):
+            if re.search(COMMAND_START, chunk):
+                file.seek(0)
+                return file.read()
+    return b""
 
 
 def _by_mark(head: bytes) -> Format | None:
@@ -98,44 +124,40 @@ def _inside_pjl(head: bytes) -> Format:
     return Format.POSTSCRIPT if document[1] == b"%!" else Format.PDF
 
 
-def _starts_with_command(head: bytes) -> bool:
+def _opens_with_command(path: str, head: bytes, task: Task) -> bool:
     """Only a job that opens with a command is raw: one in the midst of text may be anyone's."""
-    start = head.lstrip(b"\0\r\n")[:3]  # Programs send these first, to wake the printer.
-    followers = {
-        b"\x1b": b"@!$%&*-23=?BEGJLMRSTUVW\\acdeimprtuv{ \x1e",
-        b"\x1d": b"!$(*/8BHILPVW\\abfhkrvw",
-        b"\x1c": b"!&(-.CSWpqv",
-        b"\x10": b"\x04\x05\x14",
-    }.get(start[:1], b"")
-    if len(start) < 2 or start[1] not in followers or foreign.has_mark(head):
+    if not re.search(COMMAND_START, head):
         return False
+    from tillroll_filter.raw import recognise
+
+    command = recognise.opening_command(head)
     # One file of noise in some hundreds starts like a command. It does not go on like one.
-    return start.startswith(b"\x1b@") or not _is_noise(head)
+    if command in (b"", b"\x1b@") or not _is_noise(head):
+        return bool(command)
+    return recognise.parses_throughout(_read_if_it_has_commands(path), task.profile)
 
 
 def _is_noise(head: bytes) -> bool:
-    kinds_of_control = len(set(head) & set(_STRAYS))
-    return kinds_of_control > 16 and not re.search(_GRAPHICS, head) and not _is_text(head, "Auto")
+    kinds_of_control = len(set(head) & set(STRAYS))
+    return kinds_of_control > 16 and not re.search(GRAPHICS, head) and not _is_text(head, "Auto")
 
 
 def _is_text(head: bytes, named_encoding: str) -> bool:
     """Text may hold printer commands and a few stray control bytes. Noise is a tenth controls."""
-    codec = encodings.unicode_form(head) or named_encoding
-    if codec.replace("_", "-").lower().startswith(("utf-16", "utf-32")):
+    if codec := encodings.wide_form(head, named_encoding):
         text = head.decode(codec, "replace").rstrip("\0")
-        return sum(map(text.count, "\ufffd" + _STRAYS.decode())) <= 2 + len(text) // 100
+        if text.count("\ufffd") > 2 + len(text) // 100:
+            return False
+        head = text.encode(errors="replace")
     filled = head.rstrip(b"\0")  # Programs that write whole buffers pad with NULs.
     if not filled:
         return len(head) < 16
     allowed = 2 + len(filled) // (25 if _is_utf8(filled) else 100)
-    if _count_strays(filled) <= allowed:
+    if count_strays(filled) <= allowed:
         return True
-    command = rb"(?s)[\x10\x1b-\x1d][\x04\x05\x14 -~](?:.{0,2}[\0-\x1f])?"
-    return _count_strays(re.sub(command, b"", filled)) <= allowed
+    from tillroll_filter.text import printer_commands
 
-
-def _count_strays(data: bytes) -> int:
-    return len(data) - len(data.translate(None, _STRAYS))
+    return count_strays(printer_commands.without(head).rstrip(b"\0")) <= allowed
 
 
 def _is_utf8(head: bytes) -> bool:
@@ -163,7 +185,7 @@ def _is_pnm(head: bytes, size: int, is_text: bool) -> bool:
 
 def _is_pdf_after_junk(head: bytes, tail: bytes, is_text: bool) -> bool:
     """Web scripts leak warnings and headers before a PDF. Text that mentions one has no body."""
-    if b"%PDF-" not in head or foreign.has_mark(head):
+    if b"%PDF-" not in head:
         return False
     has_body = re.search(rb"(?s)%PDF-\d\.\d.*?\d+\s+\d+\s+obj", head)
     return bool(has_body) and (not is_text or b"startxref" in tail)
@@ -171,5 +193,5 @@ def _is_pdf_after_junk(head: bytes, tail: bytes, is_text: bool) -> bool:
 
 def _is_text_and_graphics(head: bytes, task: Task) -> bool:
     """Whether this is ESC/POS that opens with text, and is binary because of a logo."""
-    graphics = re.search(_GRAPHICS, head)
+    graphics = re.search(GRAPHICS, head)
     return bool(graphics and _is_text(head[: graphics.start()], task.settings.text_encoding))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from PIL import Image, ImageOps
 
 from tillroll_filter.printout import LimitError, Line, PageEnd, Piece, Printout, Strip, Task
-from tillroll_filter.text import controls, encodings, grid, paging, runs
+from tillroll_filter.text import controls, grid, paging, runs
 from tillroll_filter.text.typesetter import Typesetter, language_of
 from tillroll_filter.text.wrapping import columns_of
 from tillroll_protocol.profile import Head
@@ -55,7 +55,7 @@ def _text(path: str, task: Task) -> str:
         excess = f"A text file of {size_mb:,} MB needs {size_mb * _COPIES_IN_MEMORY:,} MB of memory"
         raise LimitError(excess, "memory_mb", task.limits)
     with open(path, "rb") as file:
-        return controls.clean(encodings.decode(file.read(), task.settings, task.warn), task.warn)
+        return controls.text_of(file.read(), task.settings, task.warn)
 
 
 def _uses_printer_font(task: Task) -> bool:

@@ -7,6 +7,9 @@ from collections.abc import Callable
 from tillroll_core.settings import Settings
 from tillroll_protocol.errors import TillrollError
 
+# The headers of GS v 0, GS ( L, GS 8 L, ESC * and FS q.
+GRAPHICS = rb"(?s)\x1dv0[\0-\x03].\0|\x1d(?:\(L|8L..)..0[pC]|\x1b\*[\0\1 !].[\0-\x03]|\x1cq\x01.\0"
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),  # Before UTF-16's, with which it starts.
@@ -24,11 +27,18 @@ def unicode_form(data: bytes) -> str | None:
         if data.startswith(mark):
             return codec
     head = data[:4096]
-    if b"\0" not in head:
+    if b"\0" not in head or re.search(GRAPHICS, head):  # An image's dots can look like anything.
         return None
     # Read the right way round, digits, spaces and line ends show, whatever the script.
     plain, codec = max((_plain_count(head, codec), codec) for codec in ("utf-16-le", "utf-16-be"))
+    plain -= len(re.findall(rb"[\x1b-\x1d][!-~]", head))  # ESC E 0 looks like UTF-16's E too.
     return codec if plain >= max(3, len(head) // 8) else None
+
+
+def wide_form(data: bytes, named_encoding: str) -> str | None:
+    """The file's encoding, if it is UTF-16 or UTF-32, whose letters hold control bytes."""
+    codec = unicode_form(data) or named_encoding
+    return codec if codec.replace("_", "-").lower().startswith(("utf-16", "utf-32")) else None
 
 
 def _plain_count(data: bytes, codec: str) -> int:
@@ -41,7 +51,7 @@ def decode(data: bytes, settings: Settings, warn: Callable[[str], None]) -> str:
     if codec is None and settings.text_encoding != "Auto":
         # The queue's default is for its old program. Others go on sending UTF-8 to the same queue.
         is_binding = "text_encoding" in settings.explicit or data.isascii()
-        codec = settings.text_encoding if is_binding or not _is_utf8(data) else "utf-8"
+        codec = settings.text_encoding if is_binding or not is_utf8(data) else "utf-8"
     try:
         return data.decode(codec or "utf-8")
     except UnicodeDecodeError as error:
@@ -58,7 +68,7 @@ def decode(data: bytes, settings: Settings, warn: Callable[[str], None]) -> str:
     return data.decode("cp1252", "replace")
 
 
-def _is_utf8(data: bytes) -> bool:
+def is_utf8(data: bytes) -> bool:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:

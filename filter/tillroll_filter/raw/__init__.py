@@ -1,0 +1,1 @@
+"""ESC/POS that another program wrote: recognising it, guarding it and mending it."""
