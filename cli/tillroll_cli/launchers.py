@@ -17,7 +17,7 @@ from tillroll_protocol.errors import TillrollError
 MARK = "# Written by `tillroll install`."
 
 _OURS = ("protocol", "core", "ppd", "filter", "backend")
-_LIBRARIES = ("PIL", "pypdfium2", "pypdfium2_raw", "zxingcpp", "usb", "serial")
+_LIBRARIES = ("numpy", "PIL", "pypdfium2", "pypdfium2_raw", "zxingcpp", "usb", "serial")
 _PACKAGES = (*(f"tillroll_{name}" for name in _OURS), *_LIBRARIES)
 
 
