@@ -12,8 +12,9 @@ _LONGEST_NAME = 60
 
 # The limits on the head's width and a band's height also keep an image's size from spelling a live
 # sequence, and its length within two bytes.
+WIDEST_HEAD_DOTS = 1016
 _RANGES = {
-    "head.width_dots": (64, 1016),
+    "head.width_dots": (64, WIDEST_HEAD_DOTS),
     "head.dpi_across": (50, 400),
     "head.dpi_down": (50, 400),
     "paper.width_mm": (20, 250),

@@ -59,6 +59,14 @@ def test_the_width_settles_resolution_paper_and_columns(start, width_dots, like)
     assert made.paper.feed_unit_mm == pytest.approx(known.paper.feed_unit_mm, abs=1e-4)
 
 
+def test_the_least_and_the_most_that_may_be_answered_suit_every_model():
+    for profile in models.load_all():
+        for width_dots, gap_mm in zip(answers.WIDTH_DOTS, answers.GAP_MM, strict=True):
+            given = Answers(width_dots=width_dots, gap_mm=gap_mm)
+            made = local_profile.write("till", profile, given)
+            assert (made.head.width_dots, made.paper.exit_gap_mm) == (width_dots, gap_mm)
+
+
 def test_calibrating_again_keeps_earlier_answers_and_added_keys():
     local_profile.write("Till", models.load("generic-58"), Answers(has_cutter=True, gap_mm=20))
     with open(local_profile.path_for("till"), "a") as file:

@@ -35,9 +35,9 @@ def test_calibration_makes_an_unknown_clone_print_well(cups, at_terminal, clone)
         assert not list(cups.home.glob("profiles/*"))
     with TcpPrinter(clone) as device:
         cups.run("lpadmin", "-p", queue, "-v", device.uri)
-        typed = ["none", "1", "wide", "512", "y", "y", "23", "n"]
+        typed = ["none", "1", "wide", "1576", "512", "y", "y", "23", "n"]
         said = at_terminal("calibrate", queue, typed=typed).stdout
-        assert "Name the good parts" in said and "Type the number" in said
+        assert "Name the good parts" in said and said.count("between 128 and 1016") == 2
         _printed(cups, device)
         assert not device.printer.pulses
     with TcpPrinter(clone) as device:

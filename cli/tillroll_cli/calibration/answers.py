@@ -7,10 +7,11 @@ import typer
 
 from tillroll_cli import prompts
 from tillroll_cli.calibration import sheet
+from tillroll_protocol.checks import WIDEST_HEAD_DOTS
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import GraphicsMode, Profile
 
-WIDTH_DOTS = (128, 2048)  # The least and the most.
+WIDTH_DOTS = (128, WIDEST_HEAD_DOTS)  # The least and the most.
 GAP_MM = (0, 100)
 
 _GRAPHICS = "Which parts show numbered bars, and no stray letters?"
