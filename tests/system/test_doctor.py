@@ -1,6 +1,7 @@
 """doctor, as an administrator runs it against a real cupsd."""
 
 import json
+import os
 
 from tillroll_core import models
 from tillroll_emulator.faults import Fault
@@ -62,5 +63,19 @@ def test_doctor_finds_a_broken_installation(own_cups, nobody):
 def test_doctor_finds_a_configuration_that_cups_user_cannot_read(cups):
     cups.configure("format = 1")
     (cups.home / "tillroll.toml").chmod(0)
-    [finding] = [each for each in _doctor(cups)[0] if each["check"] == "permissions"]
-    assert finding["result"] == "warning" and "chmod 644" in finding["message"]
+    [finding] = [each for each in _doctor(cups)[0] if "chmod 644" in each["message"]]
+    # Root can read the file all the same, so only the trial as CUPS's user shows the fault.
+    expected = ("permissions", "warning") if os.geteuid() == 0 else ("configuration", "problem")
+    assert (finding["check"], finding["result"]) == expected
+
+
+def test_doctor_reports_each_typo_once(own_cups, nobody):
+    queue = own_cups.add_queue(nobody)
+    own_cups.tillroll("calibrate", queue, "--gap", 12)
+    with open(own_cups.home / f"profiles/local-{queue}.toml", "a") as profile:
+        profile.write("wdth = 3\n")
+    own_cups.configure("[limits]\npagez = 3\n")
+    findings, problems = _doctor(own_cups)
+    for typo, check in (("pagez", "configuration"), ("wdth", "profiles")):
+        assert [each["check"] for each in findings if typo in each["message"]] == [check]
+    assert "profile" in problems[queue, "queue"]["message"]

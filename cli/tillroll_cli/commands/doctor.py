@@ -33,8 +33,10 @@ def run(
 
 
 def _findings(name: str) -> list[Finding]:
+    of_files = list(machine.configuration())
+    file_faults = [finding.message for finding in of_files if finding.result != "ok"]
     own = [
-        *machine.configuration(),
+        *of_files,
         *machine.ghostscript(),
         *machine.typefaces(),
         *machine.daemon(),
@@ -44,12 +46,20 @@ def _findings(name: str) -> list[Finding]:
     except TillrollError as error:
         fix = "sudo apt install cups; sudo systemctl enable --now cups"
         return [Finding("cups", "problem", str(error), fix), *own]
-    findings = [Finding("cups", "ok", "CUPS is running."), *machine.programs(), *own]
+    findings = [Finding("cups", "ok", "CUPS is running."), *machine.programs(file_faults), *own]
     names = [name] if name else printers.ours(uris)
     if not names:
         findings.append(Finding("queue", "warning", "There is no queue.", "sudo tillroll add till"))
     with ThreadPoolExecutor(_PRINTERS_AT_ONCE) as pool:
-        return findings + [each for found in pool.map(printers.examine, names) for each in found]
+        of_queues = [each for found in pool.map(printers.examine, names) for each in found]
+    return findings + [_without_repeating(file_faults, finding) for finding in of_queues]
+
+
+def _without_repeating(file_faults: list[str], finding: Finding) -> Finding:
+    if finding.message not in file_faults:
+        return finding
+    message = "It cannot print, because its profile has a fault that is reported above."
+    return finding._replace(message=message, fix="Correct the profile.")
 
 
 def _show(finding: Finding) -> None:

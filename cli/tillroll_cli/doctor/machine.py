@@ -5,7 +5,7 @@ import shutil
 import stat
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from PIL import features
 
@@ -39,7 +39,8 @@ def configuration() -> Iterator[Finding]:
         yield Finding("profiles", "warning", fault, "Correct the file, or remove it.")
 
 
-def programs() -> Iterator[Finding]:
+def programs(known_faults: Sequence[str]) -> Iterator[Finding]:
+    """The filter's warnings of `known_faults` are not reported a second time."""
     serverbin = server.serverbin()
     if serverbin is None:
         message = "This is not the system's CUPS, so its filter and backend were not checked."
@@ -51,7 +52,7 @@ def programs() -> Iterator[Finding]:
         yield Finding("programs", "problem", fault, _INSTALL)
         return
     yield Finding("programs", "ok", f"The filter and the backend are in {serverbin}.")
-    yield _permissions(filter_path, installation.backend_path(serverbin))
+    yield _permissions(filter_path, installation.backend_path(serverbin), known_faults)
 
 
 def _fault_of(program: str) -> str | None:
@@ -63,7 +64,7 @@ def _fault_of(program: str) -> str | None:
     return None
 
 
-def _permissions(filter_path: str, backend_path: str) -> Finding:
+def _permissions(filter_path: str, backend_path: str, known_faults: Sequence[str]) -> Finding:
     """Run the installed filter as CUPS would, which finds what no list of checks could."""
     try:
         warnings = _try_filter(filter_path, b"Trial\n")
@@ -74,6 +75,7 @@ def _permissions(filter_path: str, backend_path: str) -> Finding:
     if os.stat(backend_path).st_mode & stat.S_IRWXO:
         message = "CUPS will not run the backend as root, which it needs to reach printers."
         return Finding("permissions", "problem", message, _INSTALL)
+    warnings = [each for each in warnings if not each.startswith(tuple(known_faults))]
     if warnings:  # Such as of a configuration that we can read, and CUPS's user cannot.
         return Finding("permissions", "warning", f"The filter works, but warns: {warnings[0]}")
     user = "CUPS's user" if os.geteuid() == 0 else "you (with sudo, CUPS's user is tried)"
