@@ -1,5 +1,6 @@
 """What cupsd tells a filter or a backend: its arguments, its environment and the queue's PPD."""
 
+import itertools
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from tillroll_ppd import queue_ppd, syntax
 from tillroll_ppd.reading import settings_from
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
+
+_HOUSEKEEPING_MARKS = (b"#PDF-BANNER", b"#CUPS-BANNER", b"#CUPS-COMMAND")
 
 
 class CupsJob(NamedTuple):
@@ -37,8 +40,8 @@ def read(argv: Sequence[str], environ: Mapping[str, str], warn: Callable[[str], 
     ppd = queue_ppd.load(environ.get("PPD", ""))
     profile = models.load(ppd.model_id) if ppd.model_id else None
     settings = settings_from(profile, attributes, warn, ppd.defaults) if profile else Settings()
-    if environ.get("CONTENT_TYPE") == "application/vnd.cups-command":
-        # Asking for the status is no sale, whatever the queue does after one.
+    if _is_housekeeping(int(argv[1]), environ):
+        # That is no sale, whatever the queue does after one.
         settings = settings._replace(cash_drawer="None", buzzer="None")
     return CupsJob(
         id=int(argv[1]),
@@ -50,3 +53,23 @@ def read(argv: Sequence[str], environ: Mapping[str, str], warn: Callable[[str], 
         attributes=attributes,
         file=argv[6] if len(argv) == 7 else None,
     )
+
+
+def _is_housekeeping(job_id: int, environ: Mapping[str, str]) -> bool:
+    """Whether the job holds nothing but test pages, job sheets and requests for the status.
+
+    CONTENT_TYPE cannot tell. A backend gets that of the job's first file, and a sale's job sheet
+    has the same type as the test page. So we look at the files that cupsd has spooled.
+    """
+    if environ.get("CONTENT_TYPE") == "application/vnd.cups-command":
+        return True
+    if not (spool := environ.get("CUPS_REQUESTROOT")):
+        return False
+    for number in itertools.count(1):
+        try:
+            with open(f"{spool}/d{job_id:05}-{number:03}", "rb") as file:
+                if not file.read(16).startswith(_HOUSEKEEPING_MARKS):
+                    return False
+        except OSError:
+            break
+    return number > 1

@@ -43,6 +43,18 @@ def test_cuts(set_up, tmp_path, options, cuts):
     until(lambda: [piece.cut for piece in till.printer.receipts()] == cuts)  # WhenIdle comes late.
 
 
+@pytest.mark.parametrize("when", ["Before", "After"])
+def test_the_test_page_is_no_sale_but_a_receipt_between_job_sheets_is(set_up, when):
+    till = set_up()
+    till.cups.run("lpadmin", "-p", till.queue, "-o", f"CashDrawer={when}")
+    sheets = {"job-sheets": "standard,standard"}
+    for options in ({}, sheets):
+        assert till.print("/usr/share/cups/data/testprint", **options).state == "completed"
+    assert len(till.printer.receipts()) == 4 and not till.printer.pulses
+    assert till.print(sample("order.txt"), **sheets).state == "completed"
+    assert len(till.printer.pulses) == 1
+
+
 def test_a_blank_job_opens_both_drawers_beeps_and_uses_no_paper(set_up, tmp_path):
     till = set_up()
     job = till.print(
