@@ -7,8 +7,8 @@ DEMO_PACKAGES="cups cups-client cups-daemon cups-filters fontconfig fonts-dejavu
     libfribidi0 python3-cups python3-venv"
 TEST_PACKAGES="cups-ipp-utils fonts-noto-cjk fonts-noto-core git libusb-1.0-0 tesseract-ocr
     tesseract-ocr-eng zbar-tools"
-APPS_PACKAGES="chromium chromium-driver default-jdk firefox-esr gir1.2-gtk-3.0 libreoffice-writer
-    php-cli php-intl php-mbstring python3-gi python3-gi-cairo xdotool xvfb"
+APPS_PACKAGES="chromium chromium-driver cups-bsd default-jdk firefox-esr gir1.2-gtk-3.0
+    libreoffice-writer php-cli php-intl php-mbstring python3-gi python3-gi-cairo xvfb"
 
 fail() {
     echo "$0: $*" >&2

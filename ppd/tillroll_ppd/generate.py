@@ -146,6 +146,8 @@ def _points(*millimetres: float) -> str:
 def _size_label(name: str, size: Size) -> Label:
     if name in sizes.SHEETS:
         return Label(f"{name} (fitted to the roll)", f"{name}（适应纸宽）")
+    if name == sizes.JAVA:
+        return Label("The roll, inside the margins of Java programs", "Java 程序用（含页边距）")
     measures = f"{size.width_mm:g} x {size.length_mm:g}"
     return Label(f"{measures} mm", f"{measures} 毫米")
 

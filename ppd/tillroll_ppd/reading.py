@@ -81,7 +81,8 @@ def _page_size(profile: Profile, values: dict[str, str], warn: Warn) -> Fields:
     # cupsd adds its own nearest PageSize to a job's media, so media is the truer of the two.
     named = [name for name in ("media", "PageSize") if name.lower() in values]
     words = (word for name in named for word in values[name.lower()].split(","))  # A tray, too.
-    size = next(filter(None, map(sizes.parse, words)), None)
+    listed = {name.lower(): size for name, size in sizes.listed(profile).items()}
+    size = next(filter(None, (listed.get(w.lower()) or sizes.parse(w) for w in words)), None)
     forms = profile.paper.form_lengths_mm
     if size and forms and not min(forms) - 1 <= size.length_mm <= max(forms) + 1:
         return {}  # A dialog's A4 is the document's size. Counting in it would lose the form's top.

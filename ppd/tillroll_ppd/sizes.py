@@ -12,7 +12,13 @@ SHEETS = {"A4": Size(210, 297), "Letter": Size(215.9, 279.4)}
 # Chromium offers no custom size, hence so many.
 _ROLL_LENGTHS_MM = (297, 100, 150, 200, 500, 1000, 2000, 3276)
 
-_OTHER_SHEETS = {"a5": Size(148, 210), "a6": Size(105, 148), "legal": Size(215.9, 355.6)}
+# Java keeps an inch free on every side of the default page. On this one, that leaves the head's
+# width, and no receipt is too long.
+JAVA = "Java"
+
+_OTHER_SHEETS = {"a3": Size(297, 420), "a5": Size(148, 210), "a6": Size(105, 148)}
+_OTHER_SHEETS |= {"a7": Size(74, 105), "b5": Size(176, 250), "legal": Size(215.9, 355.6)}
+_OTHER_SHEETS |= {"executive": Size(184.2, 266.7)}
 _UNITS_MM = {"mm": 1, "cm": 10, "m": 1000, "in": MM_PER_INCH, "ft": 304.8, "pt": MM_PER_POINT}
 _NUMBER = r"(\d+(?:\.\d+)?)"
 
@@ -21,14 +27,18 @@ def listed(profile: Profile) -> dict[str, Size]:
     """By name. The first is the default."""
     lengths = profile.paper.form_lengths_mm or _ROLL_LENGTHS_MM
     width = profile.paper.width_mm
-    return {f"{width:g}x{length:g}mm": Size(width, length) for length in lengths} | SHEETS
+    sizes = {f"{width:g}x{length:g}mm": Size(width, length) for length in lengths} | SHEETS
+    if not profile.paper.form_lengths_mm:
+        sizes[JAVA] = Size(round(profile.head.width_mm + 2 * MM_PER_INCH, 1), max(lengths))
+    return sizes
 
 
 def parse(name: str) -> Size | None:
     name = name.lower().removesuffix(".fullbleed")
     sheets = {sheet.lower(): size for sheet, size in SHEETS.items()} | _OTHER_SHEETS
-    if name in sheets:
-        return sheets[name]
+    # GTK and Firefox give PWG's names without their measures: iso_a4, na_letter.
+    if size := sheets.get(name.removeprefix("iso_").removeprefix("na_")):
+        return size
     size = _measured(name)
     return size if size and 1 <= min(size) <= max(size) <= LONGEST_MM + 1 else None
 

@@ -139,11 +139,17 @@ def test_other_drivers_options_mean_what_they_meant(theirs, ours):
         ("Custom.72x150mm", (72, 150)),
         ("Custom.204x425", (71.97, 149.93)),
         ("na_letter_8.5x11in", (215.9, 279.4)),
+        ("iso_a4", (210, 297)),
+        ("na_letter", (215.9, 279.4)),
         ("custom_80x200mm_80x200mm", (80, 200)),
     ],
 )
 def test_page_sizes_in_every_spelling(name, millimetres):
     assert sizes.parse(name) == pytest.approx(millimetres, abs=0.01)
+
+
+def test_the_java_size_leaves_the_heads_width_between_margins_of_an_inch():
+    assert read("media=java", "generic-58").page_size == pytest.approx((48 + 50.8, 3276))
 
 
 def test_a_sheet_size_does_not_change_the_length_of_sprocket_forms():
