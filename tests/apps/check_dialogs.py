@@ -59,6 +59,7 @@ def test_the_web_interface_adds_a_queue_and_sets_its_defaults(bare_desktop, brow
     find("//option[starts-with(., 'Epson TM-T20II (tillroll)')]").click()
     press("Add Printer")
 
+    press("Set Printer Options")
     find("//a[. = 'Cash Drawer and Buzzer']").click()
     choose("CashDrawer", "After printing")
     choose("DrawerPulse", "200 ms")
