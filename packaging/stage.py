@@ -4,20 +4,18 @@
 """
 
 import os
-import re
 import shutil
 import subprocess
 import sys
-import tomllib
+import tempfile
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+LOCKS = CHECKOUT / "packaging/locks"
 PYTHON = "/usr/bin/python3"
 HOME = "usr/lib/tillroll"
 SITE = f"{HOME}/lib/python3.{sys.version_info.minor}/site-packages"
 DEBIAN_SITE = "/usr/lib/python3/dist-packages"
-# debian/control depends on these. Debian 12 lacks the other dependencies, or has them too old.
-FROM_DEBIAN = {"prometheus-client", "pyserial", "pyusb"}
 
 
 def main(root: Path) -> None:
@@ -37,12 +35,20 @@ def write(path: Path, text: str, mode: int = 0o644) -> None:
     path.chmod(mode)
 
 
+def pip_install(folder: Path, *what: str | Path, **environment: str) -> None:
+    pip = [PYTHON, "-m", "pip", "install", "--no-compile", "--no-deps", "--upgrade"]
+    subprocess.run([*pip, "--target", folder, *what], check=True, env=os.environ | environment)
+
+
+def install_locked(folder: Path, lock: str) -> None:
+    pip_install(folder, "--only-binary=:all:", "--require-hashes", "-r", LOCKS / lock)
+
+
 def install_code(root: Path) -> None:
-    wanted = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]["dependencies"]
-    wheels = [line for line in wanted if re.split(r"[^\w-]", line)[0] not in FROM_DEBIAN]
-    pip = [PYTHON, "-m", "pip", "install", "--no-compile", "--target", str(root / SITE)]
-    subprocess.run([*pip, "--no-deps", CHECKOUT], check=True)
-    subprocess.run([*pip, "--only-binary=:all:", "--upgrade", *wheels], check=True)
+    with tempfile.TemporaryDirectory() as tools:
+        install_locked(Path(tools), "build.txt")
+        pip_install(root / SITE, "--no-build-isolation", CHECKOUT, PYTHONPATH=tools)
+    install_locked(root / SITE, "bundled.txt")
     shutil.rmtree(root / SITE / "bin")
     for record in ("RECORD", "direct_url.json"):  # They name the build's folders.
         for path in (root / SITE).glob(f"*.dist-info/{record}"):

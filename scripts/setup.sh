@@ -1,5 +1,6 @@
-# Sourced by the other scripts. `set_up demo`, `test`, `apps` or `fuzz` installs what is missing, and
-# leaves $PYTHON naming an interpreter that has the dependencies and imports this checkout's code.
+# Sourced by the other scripts. `set_up demo`, `test`, `minimums`, `apps` or `fuzz` installs what is
+# missing, and leaves $PYTHON naming an interpreter that has the dependencies and imports this
+# checkout's code.
 
 CHECKOUT=$(cd "$(dirname "$0")/.." && pwd)
 
@@ -16,7 +17,7 @@ fail() {
 }
 
 install_packages() {
-    command -v apt-get >/dev/null || fail "this script needs Debian or Ubuntu."
+    command -v apt-get >/dev/null || fail "this script needs Debian."
     missing=
     for package in "$@"; do
         dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null | grep -q '^installed' ||
@@ -34,11 +35,16 @@ install_packages() {
         install --no-install-recommends $missing >/dev/null
 }
 
+require_python() {
+    /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+        fail "tillroll needs Python 3.11 or later, as in Debian 12."
+}
+
 # From the distribution's Python and outside any home folder, because CUPS's user must read it.
 make_environment() {
-    /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-        fail "tillroll needs Python 3.11 or later, as in Debian 12 and Ubuntu 24.04."
+    require_python
     environment=/var/tmp/tillroll-env-$(id -u)
+    [ "$1" != minimums ] || environment=$environment-minimums
     PYTHON=$environment/bin/python
     mkdir -p "$environment"
     [ -O "$environment" ] && [ ! -L "$environment" ] || fail "$environment is someone else's."
@@ -46,9 +52,11 @@ make_environment() {
 import sys, tomllib
 project = tomllib.load(open(sys.argv[1], "rb"))["project"]
 dev = project["optional-dependencies"]["dev"]
-extras = {"test": dev, "apps": [*dev, "python-escpos", "selenium"], "fuzz": ["atheris"]}
-extra = extras.get(sys.argv[2], [])
-print("#", sys.version.split()[0], *(f"\n{name}" for name in project["dependencies"] + extra))
+extras = {"test": dev, "minimums": dev, "apps": [*dev, "python-escpos", "selenium"], "fuzz": ["atheris"]}
+names = project["dependencies"] + extras.get(sys.argv[2], [])
+if sys.argv[2] == "minimums":
+    names = [name.replace(">=", "==") for name in names]
+print("#", sys.version.split()[0], *(f"\n{name}" for name in names))
 END
     )
     done_file=$environment/$1-requirements.txt
@@ -66,7 +74,7 @@ END
 set_up() {
     umask 022
     case $1 in
-    test) install_packages $DEMO_PACKAGES $TEST_PACKAGES ;;
+    test | minimums) install_packages $DEMO_PACKAGES $TEST_PACKAGES ;;
     apps) install_packages $DEMO_PACKAGES $TEST_PACKAGES $APPS_PACKAGES ;;
     *) install_packages $DEMO_PACKAGES ;;
     esac
