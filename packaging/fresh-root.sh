@@ -21,8 +21,6 @@ while [ $# -ge 2 ]; do
     esac
     shift 2
 done
-KEPT=$CACHE/$RELEASE-$ARCH
-BUILDER=$KEPT/builder
 
 # Call this before the functions below. It leaves $WORK, a scratch folder.
 prepare_roots() {
@@ -34,12 +32,19 @@ prepare_roots() {
         fail "$RELEASE is not a release's codename. Debian 12 is bookworm, and 13 is trixie."
 
     mkdir -p "$CACHE/pip"
-    exec 8>"$KEPT.lock"
-    flock --nonblock 8 || { echo "Waiting for another run on $RELEASE, $ARCH" && flock 8; }
+    hold_roots
     WORK=$(mktemp -d "$CACHE/run.XXXXXX")
     # Every mount is made in a private namespace, so none is left here for rm to walk into.
     trap 'rm -rf --one-file-system "$WORK"' EXIT
     trap 'exit 130' HUP INT TERM
+}
+
+# Take the kept roots of $RELEASE and $ARCH for this shell alone.
+hold_roots() {
+    KEPT=$CACHE/$RELEASE-$ARCH
+    BUILDER=$KEPT/builder
+    exec 8>"$KEPT.lock"
+    flock --nonblock 8 || { echo "Waiting for another run on $RELEASE, $ARCH" >&2 && flock 8; }
 }
 
 # make_root FOLDER: a Debian with nothing installed.
@@ -51,16 +56,21 @@ make_root() {
     mv "$1.part" "$1"
 }
 
-# build_in_root SOURCE FOLDER: run SOURCE's own build-deb in $BUILDER, a root that keeps the build's
-# tools from run to run, and move the package to FOLDER.
-build_in_root() {
+# $BUILDER is a root that keeps its tools from run to run. This leaves it with an empty /build.
+clear_builder() {
     [ -d "$BUILDER" ] || make_root "$BUILDER"
     lend_download_settings "$BUILDER"
     rm -rf "$BUILDER/build"
-    mkdir -p "$BUILDER/build" "$2"
+    mkdir "$BUILDER/build"
+}
+
+# build_in_root SOURCE FOLDER: run SOURCE's own build-deb there, and move the package to FOLDER.
+build_in_root() {
+    clear_builder
     # A space in the checkout's path must do no harm.
     cp -a "$1" "$BUILDER/build/a checkout"
     quietly in_root "$BUILDER" "/build/a checkout/packaging/build-deb" /build
+    mkdir -p "$2"
     mv "$BUILDER"/build/tillroll_*.deb "$2/"
 }
 

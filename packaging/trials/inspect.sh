@@ -1,4 +1,4 @@
-# packaging/test-deb runs this in the root that built the package, to have that release's own
+# packaging/test-deb runs this in a root of the package's release, to have that release's own
 # lintian and systemd judge it.
 set -eu
 cd /build

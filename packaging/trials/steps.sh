@@ -33,8 +33,9 @@ add_printer() {
     shift 2
     [ -d emulator ] || dpkg-deb --extract new.deb emulator
     mkfifo "$name.faults"
-    emulator/usr/lib/tillroll/bin/python3 -I -m tillroll_cli emulate --model "$model" \
-        --out "$name.paper" --json "$@" <>"$name.faults" >"$name.log" 2>&1 &
+    PYTHONPATH=$(echo emulator/usr/lib/tillroll/lib/*/site-packages) python3 -m tillroll_cli \
+        emulate --model "$model" --out "$name.paper" --json "$@" \
+        <>"$name.faults" >"$name.log" 2>&1 &
     wait_for '[ "$(count "$name" ready)" = 1 ]'
     tillroll add "$name" --model "$model" --uri "$(grep -o 'escpos:[^"]*' "$name.log")"
 }
