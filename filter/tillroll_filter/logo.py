@@ -16,7 +16,9 @@ def draw(path: str, task: Task, device_key: str) -> Logo:
     from tillroll_filter.read.sniff import Format, identify
 
     head = task.profile.head
-    task = task._replace(settings=task.settings._replace(text_font="Raster", trim_blank=True))
+    fit = "Shrink" if task.settings.fit == "Auto" else task.settings.fit
+    settings = task.settings._replace(text_font="Raster", trim_blank=True, fit=fit)
+    task = task._replace(settings=settings)
     kind = identify(path, task)
     if kind in (Format.RAW, Format.COMMAND):
         raise TillrollError("The file holds printer commands. Give a picture or a PDF.")

@@ -1,13 +1,15 @@
 """Shapes in grey images. All of it is made of Pillow's C operations, which are quick."""
 
+import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cache
 
 from PIL import Image, ImageChops
 
+from tillroll_filter.geometry import Box
+
 Rect = tuple[int, int, int, int]  # Left, top, right, bottom, as Pillow takes it.
-Span = tuple[float, float]
 
 BLACK = 0
 WHITE = 255
@@ -52,10 +54,14 @@ def mean(image: Image.Image) -> float:
 def widen(image: Image.Image, reach: int = 1) -> Image.Image:
     """Each pixel becomes the lightest within `reach`: ten times as fast as MaxFilter."""
     width, height = image.size
-    for across, down in ((1, 0), (0, 1)) * reach:
-        before = image.crop((-across, -down, width - across, height - down))
-        after = image.crop((across, down, width + across, height + down))
-        image = ImageChops.lighter(image, ImageChops.lighter(before, after))
+    done = 0
+    while done < reach:
+        step = min(2 * done + 1, reach - done)
+        for across, down in ((step, 0), (0, step)):
+            before = image.crop((-across, -down, width - across, height - down))
+            after = image.crop((across, down, width + across, height + down))
+            image = ImageChops.lighter(image, ImageChops.lighter(before, after))
+        done += step
     return image
 
 
@@ -78,27 +84,29 @@ def runs(flags: Iterable[int], bridge: int = 0) -> list[tuple[int, int]]:
     return [found.span() for found in re.finditer(pattern, bytes(flags))]
 
 
-def merged(spans: Iterable[Span], bridge: float = 0) -> list[Span]:
-    found: list[Span] = []
-    for start, end in sorted(spans):
-        if found and start <= found[-1][1] + bridge:
-            found[-1] = (found[-1][0], max(end, found[-1][1]))
-        else:
-            found.append((start, end))
-    return found
-
-
-def islands(mask: Image.Image, within: Rect | None = None) -> Iterator[Rect]:
-    """The boxes of a mask that empty rows and columns part, from the top down."""
-    left, top, _, _ = within = within or (0, 0, *mask.size)
-    columns, rows = map(runs, mask.crop(within).getprojection())
-    for y0, y1 in rows:
-        for x0, x1 in columns:
-            part = (left + x0, top + y0, left + x1, top + y1)
-            if len(rows) == len(columns) == 1:
-                yield part
-            else:
-                yield from islands(mask, part)
+def islands(mask: Image.Image) -> list[Rect]:
+    """The box of each connected part of a small mask, from the top down."""
+    data, width = mask.tobytes(), mask.width
+    boxes: list[list[int]] = []
+    leaders: list[int] = []
+    above: list[tuple[int, int, int]] = []
+    for y in range(mask.height):
+        here = []
+        for start, end in runs(data[y * width : (y + 1) * width]):
+            own, box = len(boxes), [start, y, end, y + 1]
+            leaders.append(own)
+            boxes.append(box)
+            for left, right, other in above:
+                while leaders[other] != other:
+                    other = leaders[other]
+                if left <= end and start <= right and other != own:
+                    leaders[other] = own
+                    box[:2] = map(min, box[:2], boxes[other][:2])
+                    box[2] = max(box[2], boxes[other][2])
+            here.append((start, end, own))
+        above = here
+    whole = (box for number, box in enumerate(boxes) if leaders[number] == number)
+    return sorted(((a, b, c, d) for a, b, c, d in whole), key=lambda rect: rect[1])
 
 
 def grown(rect: Rect, across: int, down: int, size: tuple[int, int]) -> Rect:
@@ -110,3 +118,28 @@ def grown(rect: Rect, across: int, down: int, size: tuple[int, int]) -> Rect:
         max(0, min(size[0], right + across)),
         max(0, min(size[1], bottom + down)),
     )
+
+
+def ink_box(image: Image.Image, level: int = WHITE) -> Rect | None:
+    """Around all that is darker than the level."""
+    return darker_than(image, level).getbbox()
+
+
+def pixel_rect(box: Box, window: Box, size: tuple[int, int]) -> Rect:
+    """The pixels that a box touches, in a drawing of that window. There may be none."""
+    across, down = size[0] / window.width, size[1] / window.height
+    left, top = (box[0] - window[0]) * across, (box[1] - window[1]) * down
+    right, bottom = (box[2] - window[0]) * across, (box[3] - window[1]) * down
+    return grown(
+        (math.floor(left), math.floor(top), math.ceil(right), math.ceil(bottom)), 0, 0, size
+    )
+
+
+def page_box(rect: Rect, window: Box, size: tuple[int, int]) -> Box:
+    """Where pixels are on the page: the reverse of `pixel_rect`."""
+    scaled = Box(*rect).scaled(window.width / size[0], window.height / size[1])
+    return scaled.moved(window.left, window.top)
+
+
+def is_empty(rect: Rect) -> bool:
+    return rect[0] >= rect[2] or rect[1] >= rect[3]

@@ -22,6 +22,13 @@ class Task(NamedTuple):
     job_id: int = 0
 
 
+def pages_stand_apart(settings: Settings) -> bool:
+    """Whether each page is a receipt of its own."""
+    if settings.paper_kind == "Form" and not settings.trim_blank:
+        return True
+    return settings.cut_media == "EndOfPage" or settings.paper_kind in ("Label", "BlackMark")
+
+
 class Strip(NamedTuple):
     """Rows of dots as wide as the head, at its resolution.
 

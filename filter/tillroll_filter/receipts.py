@@ -2,9 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 
-from tillroll_core.settings import Settings
 from tillroll_filter.encode.receipt import Encoder
-from tillroll_filter.printout import LimitError, Line, PageEnd, Printout, Strip, Task
+from tillroll_filter.printout import (
+    LimitError,
+    Line,
+    PageEnd,
+    Piece,
+    Printout,
+    Strip,
+    Task,
+    pages_stand_apart,
+)
 from tillroll_protocol.frames import Frame, Kind
 from tillroll_protocol.profile import Profile
 
@@ -16,12 +24,6 @@ def _check_length(copy_mm: float, task: Task) -> None:
         raise LimitError(excess, "paper_mm", task.limits)
 
 
-def _pages_stand_apart(settings: Settings) -> bool:
-    if settings.paper_kind == "Form" and not settings.trim_blank:
-        return True
-    return settings.cut_media == "EndOfPage" or settings.paper_kind in ("Label", "BlackMark")
-
-
 def _length_mm(piece: Strip | Line, profile: Profile) -> float:
     if isinstance(piece, Line):
         return profile.font.cell[1] * profile.head.row_mm
@@ -31,14 +33,42 @@ def _length_mm(piece: Strip | Line, profile: Profile) -> float:
 def frames(printout: Printout, task: Task) -> Iterator[Frame]:
     """One copy. A job that is known to be too long is refused before any paper moves."""
     _check_length(printout.length_mm, task)
-    return _receipts(printout, task)
+    if not task.settings.upside_down:
+        return _receipts(printout.pieces, task)
+    no_logo = task._replace(settings=task.settings._replace(logo="None"))
+    return _receipts(_for_a_wall(printout.pieces, task), no_logo)
 
 
-def _receipts(printout: Printout, task: Task) -> Iterator[Frame]:
-    page_by_page = _pages_stand_apart(task.settings)
+def _for_a_wall(pieces: Iterator[Piece], task: Task) -> Iterator[Piece]:
+    """The whole receipt turns, so its logo prints last."""
+    from tillroll_filter import logo
+    from tillroll_filter.document import room
+    from tillroll_filter.paint import turning
+
+    head, joins_pages = task.profile.head, not pages_stand_apart(task.settings)
+    found = logo.find(task) if task.settings.logo == "Top" else None
+
+    def with_logos() -> Iterator[Piece]:
+        is_at_start, printed_mm = True, 0.0
+        for piece in pieces:
+            if found and is_at_start:
+                yield from (logo.centred(found, head), logo.gap(head))
+            if not isinstance(
+                piece, PageEnd
+            ):  # It waits in a file, which must not outgrow the limit.
+                printed_mm += _length_mm(piece, task.profile)
+                _check_length(printed_mm, task)
+            yield piece
+            is_at_start = isinstance(piece, PageEnd) and not joins_pages
+
+    return turning.upside_down(with_logos(), head, joins_pages, room(task).width_dots)
+
+
+def _receipts(pieces: Iterator[Piece], task: Task) -> Iterator[Frame]:
+    page_by_page = pages_stand_apart(task.settings)
     encoder = None
     printed_mm = 0.0
-    for piece in printout.pieces:
+    for piece in pieces:
         if not isinstance(piece, PageEnd):
             printed_mm += _length_mm(piece, task.profile)
             _check_length(printed_mm, task)

@@ -1,6 +1,6 @@
 """Run one document as a process's whole work, under the limits on time and memory.
 
-Python cannot interrupt pdfium, so a second thread watches the clock and the signals, and ends the
+Python cannot interrupt pdfium, so a second thread watches the limits and the signals, and ends the
 process itself. Writes are locked against it, which keeps the stream on a command boundary.
 """
 
@@ -14,14 +14,15 @@ from typing import NoReturn
 
 from tillroll_core import signals
 from tillroll_core.config import Limits
-from tillroll_filter import job
+from tillroll_filter import job, overload
 from tillroll_filter.outputs import Output
 from tillroll_filter.printout import LimitError, Task
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.frames import Kind
 
 _STDOUT = 1
-_CLOCK_CHECK_SECONDS = 0.25
+_CHECK_SECONDS = 0.05
+_MEMORY_SHARE = 0.7  # PDFium ends the process without a word when it meets the limit itself.
 
 
 class Runner:
@@ -61,9 +62,13 @@ class Runner:
         limits = self._task.limits
         # Processor time, so that waiting for a printer that is out of paper does not count.
         while time.process_time() - started < limits.seconds:
-            if select.select(cancel_fds, [], [], _CLOCK_CHECK_SECONDS)[0]:
+            if select.select(cancel_fds, [], [], _CHECK_SECONDS)[0]:
                 self._give_up("")
-        self._give_up(str(LimitError("The document takes too long to draw", "seconds", limits)))
+            cause = overload.likely_cause()
+            if cause and _data_megabytes() > _MEMORY_SHARE * limits.memory_mb:
+                self._give_up(cause)
+        too_slow = LimitError("The document takes too long to draw", "seconds", limits)
+        self._give_up(f"{overload.likely_cause()} {too_slow}".lstrip())
 
     def _give_up(self, why: str) -> NoReturn:
         self._writing.acquire()
@@ -88,6 +93,11 @@ def limit_memory(megabytes: int) -> None:
     wanted = megabytes << 20
     if ceiling == resource.RLIM_INFINITY or wanted < ceiling:
         resource.setrlimit(resource.RLIMIT_DATA, (wanted, ceiling))
+
+
+def _data_megabytes() -> float:
+    with open("/proc/self/statm", "rb") as file:
+        return int(file.read().split()[5]) * resource.getpagesize() / (1 << 20)
 
 
 def _write(data: bytes) -> None:

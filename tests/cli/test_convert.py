@@ -4,6 +4,7 @@ import subprocess
 import pytest
 from PIL import Image
 
+from kit.pdfs import nested_forms
 from kit.printing import convert
 from kit.running import COMMAND, environment, tillroll
 from kit.samples import RECEIPT, sample
@@ -70,30 +71,19 @@ def test_a_raw_job_comes_out_unchanged_even_if_it_ends_inside_a_command(tmp_path
     assert convert(tmp_path / "raw") == raw
 
 
-def slow_pdf(path):
-    """Forms within forms: a small file that draws a million million lines."""
-    objects = [
-        "<</Type/Catalog/Pages 2 0 R>>",
-        "<</Type/Pages/Kids[3 0 R]/Count 1>>",
-        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 200 200]/Contents 4 0 R"
-        "/Resources<</XObject<</X 5 0 R>>>>>>",
-    ]
-    for number in range(4, 17):
-        body = "/X Do " * 10 if number < 16 else "0 0 m 200 200 l S"
-        objects.append(
-            f"<</Subtype/Form/BBox[0 0 200 200]/Resources<</XObject<</X {number + 1} 0 R>>>>"
-            f"/Length {len(body)}>>stream\n{body}\nendstream"
-        )
-    text = "".join(f"{n} 0 obj\n{body}\nendobj\n" for n, body in enumerate(objects, 1))
-    path.write_text(f"%PDF-1.4\n{text}trailer<</Root 1 0 R>>\n%%EOF\n")
-    return path
-
-
 def test_the_time_limit_stops_even_pdfium(home, tmp_path):
     (home / "tillroll.toml").write_text("[limits]\nseconds = 1")
-    done = tillroll("convert", slow_pdf(tmp_path / "slow.pdf"), "--model", "generic-80")
+    done = tillroll("convert", nested_forms(tmp_path, 12, 10), "--model", "generic-80")
     assert (done.returncode, done.stdout) == (1, b"")
     assert b"limit seconds = 1" in done.stderr
+
+
+@pytest.mark.parametrize(("depth", "repeats"), [(100, 1), (30, 2)])
+def test_forms_nested_too_deeply_are_refused_with_the_cause(home, tmp_path, depth, repeats):
+    (home / "tillroll.toml").write_text("[limits]\nmemory_mb = 200")
+    done = tillroll("convert", nested_forms(tmp_path, depth, repeats), "--model", "generic-80")
+    assert (done.returncode, done.stdout) == (1, b"")
+    assert b"Page 1 of the PDF cannot be drawn: its forms are nested too deeply" in done.stderr
 
 
 def test_the_memory_limit_is_named(home, tmp_path):

@@ -32,15 +32,11 @@ def test_grey_and_coloured_text_is_as_solid_as_black(tmp_path, colour, points, w
 
 
 @pytest.mark.parametrize(("ground", "letters"), [(0, 1), (0.4, 1), (0.85, 0), (0.6, 0)])
-def test_text_on_a_band_can_be_read(tmp_path, ground, letters):
+def test_light_text_keeps_its_band_and_dark_text_stands_on_paper(tmp_path, ground, letters):
     content = box(2, 10, 68, 8, ground) + text(8, 15.5, WORDS, 11, f"{letters} g")
-    image = dots(write_pdf(tmp_path, Page(content)))
-    assert WORDS in text_read(image.crop((60, 14, 436, 54)))
-    assert (
-        cover(image, (470, 8, 550, 56)) == 1
-        if letters
-        else 0 < cover(image, (470, 8, 550, 56)) < 0.4
-    )
+    image = dots(write_pdf(tmp_path, Page(content, (72, 20))), TrimBlank=False)
+    assert WORDS in text_read(image.crop((60, 94, 436, 134)))
+    assert cover(image, (470, 88, 550, 136)) == letters
 
 
 @pytest.mark.parametrize("pen", ["0 w 0 G", "0.03 w 0 G", "0.1 w 0.85 G"])
@@ -66,7 +62,8 @@ def test_shading_gets_fewer_dots_than_its_grey_as_dots_spread(tmp_path, dither):
     )
     image = dots(write_pdf(tmp_path, Page(steps)), Dither=dither)
     covers = [cover(image, (48 + 128 * n, 24, 144 + 128 * n, 136)) for n in range(4)]
-    assert covers == pytest.approx([0.86, 0.38, 0.18, 0.04], abs=0.03)
+    palest = 0 if dither == "Auto" else 0.04
+    assert covers == pytest.approx([0.86, 0.38, 0.18, palest], abs=0.03)
 
 
 def test_threshold_dithers_nothing(tmp_path):
@@ -87,7 +84,7 @@ def test_a_photograph_is_dithered_all_over(tmp_path):
 
 
 @pytest.mark.parametrize("dither", ["Auto", "Diffusion", "Ordered"])
-@pytest.mark.parametrize("grey", [0.5, 0.9])
+@pytest.mark.parametrize("grey", [0.5, 0.8])
 def test_no_seam_shows_between_strips(tmp_path, dither, grey):
     image = dots(write_pdf(tmp_path, Page(box(16, 0, 40, 500, grey), (72, 500))), Dither=dither)
     covers = [cover(image, (140, y, 436, y + 8)) for y in range(64, 3900, 4)]
@@ -105,9 +102,8 @@ def test_darkness_shifts_the_tone_only_where_the_printer_cannot(tmp_path):
 
 @pytest.mark.parametrize("model", ["snbc-btp-m170", "tp-sbp-311s"])
 def test_a_narrow_tint_stays_light_on_an_impact_head(tmp_path, model):
-    content = box(2, 10, 48, 3.2, 0.86) + text(4, 12.5, "Returns", 8)
-    image = dots(write_pdf(tmp_path, Page(content, (52, 30))), model)
-    assert 0 < cover(image, (image.width // 2, 0, image.width * 3 // 4, image.height)) < 0.2
+    image = dots(write_pdf(tmp_path, Page(box(2, 10, 48, 3.2, 0.75), (52, 30))), model)
+    assert 0 < cover(image, (image.width // 2, 0, image.width * 3 // 4, 8)) < 0.2
 
 
 def test_a_grey_disc_is_no_banner(tmp_path):
@@ -148,7 +144,8 @@ def test_a_band_between_other_things_prints_as_if_drawn_black(tmp_path, grey, to
 def test_a_band_with_dark_text_too_is_not_blackened(tmp_path):
     content = box(2, 10, 68, 8, 0.6) + text(4, 15.5, "Total to pay", 11, "1 g")
     image = dots(write_pdf(tmp_path, Page(content + text(40, 15.5, "Returns", 11))))
-    assert cover(image, (470, 8, 550, 56)) < 0.4
+    assert text_read(image).split() == ["Total", "to", "pay", "Returns"]
+    assert cover(image) < 0.2
 
 
 def scanned(tmp_path, content):
@@ -173,7 +170,10 @@ def test_a_large_grey_heading_in_a_scan_is_solid(tmp_path, grey, points):
 
 
 def test_a_narrow_tint_in_a_scan_is_no_heading(tmp_path):
-    assert cover(scanned(tmp_path, text(3, 8, WORDS) + box(3, 20, 60, 3, 0.7))) < 0.1
+    plain, tinted = (
+        scanned(tmp_path, text(3, 8, WORDS) + more) for more in ("", box(3, 20, 60, 3, 0.7))
+    )
+    assert tinted.histogram()[0] - plain.histogram()[0] < 0.25 * 480 * 24
 
 
 def test_a_tight_grey_word_is_no_banner(tmp_path):

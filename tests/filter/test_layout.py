@@ -12,9 +12,8 @@ from kit.printing import convert, dots, pages, paper, task
 from kit.reading import codes_read, text_read, words_read
 from kit.samples import DOCUMENTS, EXPECTED, sample
 from tillroll_core import models
-from tillroll_filter.pages import pictures
 from tillroll_filter.printout import Strip
-from tillroll_filter.read import pdf
+from tillroll_filter.read import pdf, pictures
 
 GOODS = ["Sourdough", "loaf", "Rye", "crackers", "Apricot", "jam", "4.20", "2.95", "5.10", "3.45"]
 SQUARE = box(20, 20, 20, 20)
@@ -82,10 +81,10 @@ def test_what_cannot_be_seen_does_not_count(tmp_path, litter):
     assert [*sizes(image), image.height] == near((160, 160), 160)
 
 
-def test_a_dark_page_is_trimmed_to_what_is_on_it(tmp_path):
+def test_a_dark_page_prints_only_what_is_on_it_dark_on_light(tmp_path):
     dark = box(0, 0, *A4, 0.1)
     image = dots(write_pdf(tmp_path, Page(dark + box(60, 20, 20, 20, 1), A4), Page(dark, A4)))
-    assert sizes(ink(image)) == near((160, 160))
+    assert sizes(image) == near((160, 160))
     assert image.height < 200
 
 

@@ -41,3 +41,8 @@ def shapes(image):
 
 def sizes(image):
     return [(right - left, bottom - top) for left, top, right, bottom in shapes(image)]
+
+
+def longest_blank(image):
+    """In rows, between rows of ink."""
+    return max(map(len, bytes(ink(image).getprojection()[1]).split(b"\1")[1:-1]), default=0)

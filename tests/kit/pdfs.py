@@ -1,5 +1,6 @@
 """Small PDFs written by hand. Lengths are mm from the top left."""
 
+import math
 from typing import NamedTuple
 
 from PIL import Image
@@ -74,3 +75,30 @@ def write_pdf(folder, *pages, catalog="", name="document.pdf"):
     )
     (folder / name).write_bytes(data + b"%%EOF\n")
     return folder / name
+
+
+def stamp(left, baseline, words, points=40, colour="0.7 g", degrees=30):
+    """Text that rises to the right."""
+    size, angle = points / POINTS, math.radians(degrees)
+    cos, sin = size * math.cos(angle), size * math.sin(angle)
+    matrix = f"{cos:.4f} {-sin:.4f} {-sin:.4f} {-cos:.4f} {left} {baseline}"
+    return f"{colour} BT /Bold 1 Tf {matrix} Tm ({words}) Tj ET "
+
+
+def nested_forms(folder, depth, repeats, innermost="0 0 m 200 200 l S"):
+    """Each form draws the next one so many times."""
+    objects = [
+        "<</Type/Catalog/Pages 2 0 R>>",
+        "<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 200 200]/Contents 4 0 R"
+        "/Resources<</XObject<</X 5 0 R>>>>>>",
+    ]
+    for level in range(depth + 1):
+        body = "/X Do " * repeats if level < depth else innermost
+        objects.append(
+            f"<</Subtype/Form/BBox[0 0 200 200]/Resources<</XObject<</X {level + 5} 0 R>>>>"
+            f"/Length {len(body)}>>stream\n{body}\nendstream"
+        )
+    text = "".join(f"{n} 0 obj\n{body}\nendobj\n" for n, body in enumerate(objects, 1))
+    (folder / "nested.pdf").write_text(f"%PDF-1.4\n{text}trailer<</Root 1 0 R>>\n%%EOF\n")
+    return folder / "nested.pdf"

@@ -7,7 +7,7 @@ import subprocess
 from collections import Counter
 
 import zxingcpp
-from PIL import ImageOps
+from PIL import Image, ImageOps
 
 
 def _scanned(dots):
@@ -47,3 +47,9 @@ def codes_read(dots):
     zbar = subprocess.run(command, input=_png(_scanned(dots)), capture_output=True)
     assert zbar.returncode in (0, 4), zbar.stderr  # 4: it found none.
     return {code.text for code in barcodes(dots)} & set(zbar.stdout.decode().splitlines())
+
+
+def lines_read(dots):
+    """Each line's words, parted by one space. Enlarged, or tesseract overlooks decimal points."""
+    large = dots.convert("L").resize((2 * dots.width, 2 * dots.height), Image.Resampling.BICUBIC)
+    return [" ".join(line.split()) for line in text_read(large).splitlines() if line.strip()]

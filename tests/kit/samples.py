@@ -11,6 +11,8 @@ from rig.code import CHECKOUT
 from rig.documents import SAMPLES, as_postscript
 
 DOCUMENTS = SAMPLES.parent / "documents"  # Printed to PDF by Chromium and LibreOffice.
+CASES = SAMPLES.parent / "cases"  # Small pages, each with one thing that is hard to print.
+SHEETS = SAMPLES.parent / "sheets"  # A4 pages, with the words that belong together on each.
 # Raw jobs from escpos-php's test suite. They are not ours to keep, so their tests may skip.
 OUTSIDE = CHECKOUT.parent / "shared/outside"
 needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="escpos-php's jobs are not here")

@@ -1,4 +1,4 @@
-"""PNG, JPEG, GIF, BMP, TIFF and PNM files."""
+"""PNG, JPEG, WebP, AVIF, GIF, BMP, TIFF and PNM files."""
 
 import contextlib
 import functools
@@ -8,14 +8,15 @@ from collections.abc import Iterator
 
 from PIL import Image
 
-from tillroll_filter.pages import pictures
-from tillroll_filter.pages.pictures import Picture
 from tillroll_filter.printout import LimitError, Printout, Task
+from tillroll_filter.read import pictures
+from tillroll_filter.read.pictures import Picture
 from tillroll_protocol.errors import TillrollError
 
 Image.MAX_IMAGE_PIXELS = None  # The administrator's limit applies instead.
 
-_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "PPM", "TIFF")  # No other decoder sees a job.
+# No other decoder sees a job.
+_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "PPM", "TIFF", "WEBP", "AVIF")
 _SUBFILE_TYPE, _ORIENTATION, _X_RESOLUTION = 254, 274, 282  # TIFF's and EXIF's tags.
 _TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,

@@ -4,16 +4,20 @@ import ctypes
 import mmap
 import os
 import weakref
-from typing import BinaryIO, Literal
+from collections.abc import Iterator
+from functools import cache, partial
+from typing import BinaryIO
 
-from PIL import Image
+import pypdfium2_raw as pdfium
 
 from tillroll_core.config import Limits
 from tillroll_core.settings import Settings
-from tillroll_filter.pages import pdf_marks, pdfium, roll
-from tillroll_filter.pages.pdf_marks import MM_PER_POINT
-from tillroll_filter.pages.sheet import Box, Mark
+from tillroll_filter import document, overload
+from tillroll_filter.geometry import MM_PER_POINT
 from tillroll_filter.printout import Printout, Task
+from tillroll_filter.read import pdf_objects
+from tillroll_filter.read.pdf_objects import Handle
+from tillroll_filter.read.pdf_page import LoadedPage, PdfPage
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
 
@@ -39,12 +43,12 @@ def read(path: str, task: Task) -> Printout:
 
 def read_file(file: BinaryIO, task: Task) -> Printout:
     """The file may be closed as soon as this returns."""
-    document = _Document(file, task.settings.number_up)
-    count = pdfium.FPDF_GetPageCount(document.handle)
-    if count < 1:
+    pdf = _Document(file, task.settings.number_up, task.limits)
+    if pdf.page_count < 1:
         raise TillrollError(f"The PDF is damaged: it has no pages. {_AGAIN}")
-    roll.check_page_count(count, task)
-    return roll.printout([_PdfSheet(document, index, task.limits) for index in range(count)], task)
+    document.check_page_count(pdf.page_count, task)
+    pages = [PdfPage(partial(pdf.page, index), pdf.size(index)) for index in range(pdf.page_count)]
+    return document.printout(pages, task)
 
 
 def warm_up() -> None:
@@ -52,11 +56,18 @@ def warm_up() -> None:
     with open(os.memfd_create("warm-up"), "w+b") as file:
         file.write(_WARM_UP_PAGE)
         file.flush()
-        list(read_file(file, Task(Profile("warm-up"), Settings(), Limits(), print)).pieces)
+        for settings in (Settings(), Settings(fit="Reflow")):
+            list(read_file(file, Task(Profile("warm-up"), settings, Limits(), print)).pieces)
+
+
+@cache
+def _start_pdfium() -> None:
+    pdfium.FPDF_InitLibrary()
 
 
 class _Document:
-    def __init__(self, file: BinaryIO, open_pages: int) -> None:
+    def __init__(self, file: BinaryIO, open_pages: int, limits: Limits) -> None:
+        _start_pdfium()
         try:
             data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
         except ValueError:
@@ -68,52 +79,69 @@ class _Document:
         if not self.handle:
             raise TillrollError(_refusal(pdfium.FPDF_GetLastError(), has_end))
         self._most_open = open_pages
-        self._open: dict[int, int] = {}
+        self._limits = limits
+        self._open: dict[int, LoadedPage] = {}
+        self.page_count: int = pdfium.FPDF_GetPageCount(self.handle)
         weakref.finalize(self, _close, self.handle, self._open, content).atexit = False
         # PDFium makes what it can of half a file, and would print half a receipt without a word.
         if not has_end and not pdfium.FPDF_DocumentHasValidCrossReferenceTable(self.handle):
             raise TillrollError(_refusal(0, has_end))
 
-    def page(self, index: int) -> int:
+    def size(self, index: int) -> tuple[float, float]:
+        points = pdfium.FS_SIZEF()
+        if not pdfium.FPDF_GetPageSizeByIndexF(self.handle, index, points):
+            raise _damaged(index)
+        return points.width * MM_PER_POINT, points.height * MM_PER_POINT
+
+    def page(self, index: int) -> LoadedPage:
         """Valid until another page is asked for: an open page keeps its images, decoded."""
         if index not in self._open:
             if len(self._open) >= self._most_open:
-                pdfium.FPDF_ClosePage(self._open.pop(next(iter(self._open))))
+                self._open.pop(next(iter(self._open))).close()
             page = self._load(index)
-            if pdf_marks.has_fields(page):
+            if set(_annotation_kinds(page)) - {pdfium.FPDF_ANNOT_LINK, pdfium.FPDF_ANNOT_POPUP}:
                 _flatten(self.handle, page)
                 pdfium.FPDF_ClosePage(page)
                 page = self._load(index)
-            self._open[index] = page
+            size = self.size(index)
+            objects = pdf_objects.objects(page, index + 1, size, self._limits)
+            self._open[index] = LoadedPage(page, size, objects, self.page_count == 1)
         return self._open[index]
 
-    def _load(self, index: int) -> int:
-        page: int | None = pdfium.FPDF_LoadPage(self.handle, index)
+    def _load(self, index: int) -> Handle:
+        with overload.blamed_on(pdf_objects.too_deep(index + 1)):
+            page = pdfium.FPDF_LoadPage(self.handle, index)
         if not page:
             raise _damaged(index)
         return page
 
 
-def _flatten(document: int, page: int) -> None:
-    """Make a form's fields a part of the page, which shows once it is loaded again."""
-    # Filled fields often come without an appearance. Opening them for editing makes one.
-    callbacks = (ctypes.c_int * 256)(1)  # Version 1, and none.
-    form = pdfium.FPDFDOC_InitFormFillEnvironment(document, callbacks)
+def _annotation_kinds(page: Handle) -> Iterator[int]:
+    for index in range(pdfium.FPDFPage_GetAnnotCount(page)):
+        if annotation := pdfium.FPDFPage_GetAnnot(page, index):
+            yield pdfium.FPDFAnnot_GetSubtype(annotation)
+            pdfium.FPDFPage_CloseAnnot(annotation)
+
+
+def _flatten(pdf: Handle, page: Handle) -> None:
+    """Make fields and notes a part of the page, which shows once it is loaded again."""
+    # They often come without an appearance. Opening them for editing makes one.
+    callbacks = pdfium.FPDF_FORMFILLINFO(version=1)
+    form = pdfium.FPDFDOC_InitFormFillEnvironment(pdf, callbacks)
     pdfium.FORM_OnAfterLoadPage(page, form)
     pdfium.FORM_OnBeforeClosePage(page, form)
     pdfium.FPDFDOC_ExitFormFillEnvironment(form)
     # Flattening takes a page that inherits its size for Letter.
-    shown = pdfium.Floats4()
+    shown = pdfium.FS_RECTF()
     pdfium.FPDF_GetPageBoundingBox(page, shown)
-    left, top, right, bottom = shown
-    pdfium.FPDFPage_SetMediaBox(page, left, bottom, right, top)
-    pdfium.FPDFPage_Flatten(page, pdfium.FLATTEN_FOR_PRINT)
+    pdfium.FPDFPage_SetMediaBox(page, shown.left, shown.bottom, shown.right, shown.top)
+    pdfium.FPDFPage_Flatten(page, pdfium.FLAT_PRINT)
 
 
 def _refusal(error: int, has_end: bool) -> str:
-    if error == pdfium.NEEDS_PASSWORD:
+    if error == pdfium.FPDF_ERR_PASSWORD:
         return "The PDF is protected by a password. Open it in a viewer and print from there."
-    if error == pdfium.UNKNOWN_ENCRYPTION:
+    if error == pdfium.FPDF_ERR_SECURITY:
         return "The PDF is encrypted in an unknown way. Open it in a viewer and print from there."
     if not has_end:
         return f"The PDF is damaged or truncated: it is cut short. {_AGAIN}"
@@ -124,45 +152,8 @@ def _damaged(index: int) -> TillrollError:
     return TillrollError(f"The PDF is damaged: page {index + 1} cannot be read. {_AGAIN}")
 
 
-def _close(handle: int, pages: dict[int, int], _content: object) -> None:
+def _close(handle: Handle, pages: dict[int, LoadedPage], _content: object) -> None:
     """The content comes along so that it outlives the document."""
     for page in pages.values():
-        pdfium.FPDF_ClosePage(page)
+        page.close()
     pdfium.FPDF_CloseDocument(handle)
-
-
-class _PdfSheet:
-    origin: Literal["page"] = "page"
-
-    def __init__(self, document: _Document, index: int, limits: Limits) -> None:
-        self._document = document
-        self._index = index
-        self._limits = limits
-        self._marks: list[Mark] | None = None
-        points = pdfium.Doubles2()
-        if not pdfium.FPDF_GetPageSizeByIndex(document.handle, index, *pdfium.slots(points)):
-            raise _damaged(index)
-        self.size = (points[0] * MM_PER_POINT, points[1] * MM_PER_POINT)
-
-    def marks(self) -> list[Mark]:
-        if self._marks is None:
-            self._marks = pdf_marks.marks(self._document.page(self._index), self.size, self._limits)
-        return self._marks
-
-    def draw(self, box: Box, size: tuple[int, int]) -> Image.Image:
-        width, height = size
-        across, down = width / box.width, height / box.height
-        x, y = -box.left * across, -box.top * down
-        matrix = pdfium.Floats6(across * MM_PER_POINT, 0, 0, down * MM_PER_POINT, x, y)
-        right, bottom = round(x + self.size[0] * across), round(y + self.size[1] * down)
-        clip = (max(0, round(x)), max(0, round(y)), min(width, right), min(height, bottom))
-        levels = bytearray(b"\xff") * (width * height)
-        if clip[0] < clip[2] and clip[1] < clip[3]:
-            memory = (ctypes.c_char * len(levels)).from_buffer(levels)
-            bitmap = pdfium.FPDFBitmap_CreateEx(width, height, pdfium.GREY_BITMAP, memory, width)
-            page = self._document.page(self._index)
-            pdfium.FPDF_RenderPageBitmapWithMatrix(
-                bitmap, page, matrix, pdfium.Floats4(*clip), pdfium.FOR_PRINT
-            )
-            pdfium.FPDFBitmap_Destroy(bitmap)
-        return Image.frombuffer("L", size, levels, "raw", "L", 0, 1)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from PIL import Image, ImageChops
 
-from tillroll_filter.pages import pictures
-from tillroll_filter.pages.pictures import Picture
 from tillroll_filter.printout import LimitError, Printout, Task
+from tillroll_filter.read import pictures
+from tillroll_filter.read.pictures import Picture
 from tillroll_protocol.errors import TillrollError
 
 

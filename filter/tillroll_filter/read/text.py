@@ -6,7 +6,16 @@ from collections.abc import Iterator
 
 from PIL import Image, ImageOps
 
-from tillroll_filter.printout import LimitError, Line, PageEnd, Piece, Printout, Strip, Task
+from tillroll_filter.printout import (
+    LimitError,
+    Line,
+    PageEnd,
+    Piece,
+    Printout,
+    Strip,
+    Task,
+    pages_stand_apart,
+)
 from tillroll_filter.text import controls, grid, paging, runs
 from tillroll_filter.text.typesetter import Typesetter, language_of
 from tillroll_filter.text.wrapping import columns_of
@@ -92,7 +101,8 @@ def _upright(
 ) -> Iterator[Piece]:
     """A line at a time, so that a page may be of any length. Upside down counts as upright."""
     settings, head, line_rows = task.settings, task.profile.head, typesetter.grid.line_rows
-    for lines in pages:
+    is_backwards = settings.rotation and not pages_stand_apart(settings)
+    for lines in pages[::-1] if is_backwards else pages:
         spare_rows = 0 if settings.trim_blank else _page_rows(task) - round(len(lines) * line_rows)
         spare = [Strip(bytes(spare_rows * head.row_bytes))] if spare_rows > 0 else []
         if settings.rotation:
@@ -148,7 +158,7 @@ def _sideways(text: str, typesetter: Typesetter, task: Task) -> Printout:
 
 def _several_up(text: str, typesetter: Typesetter, task: Task) -> Printout:
     """Pages side by side are laid out like those of any other document."""
-    from tillroll_filter.pages import pictures
+    from tillroll_filter.read import pictures
 
     cells, head = typesetter.grid, task.profile.head
     size = (head.width_dots, _page_rows(task))

@@ -2,8 +2,8 @@
 
 import itertools
 
-from tillroll_filter.pages.selection import select
 from tillroll_filter.printout import LimitError, Task
+from tillroll_filter.read.selection import select
 from tillroll_filter.text.grid import Grid
 from tillroll_filter.text.wrapping import wrap
 

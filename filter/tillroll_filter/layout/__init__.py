@@ -1,0 +1,1 @@
+"""From pages and their blocks to places on the roll."""

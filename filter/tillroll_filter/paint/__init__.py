@@ -1,0 +1,1 @@
+"""From places on the roll to strips of dots."""

@@ -1,0 +1,1 @@
+"""Finding barcodes in a drawing, and reading their modules."""

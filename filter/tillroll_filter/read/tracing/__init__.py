@@ -1,0 +1,1 @@
+"""Finding words, rules and pictures in pixels. Only this folder needs numpy."""

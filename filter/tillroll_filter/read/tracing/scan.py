@@ -1,0 +1,143 @@
+"""A scan, a screenshot or a photograph: cleaned up if it shows a document, else left whole."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from tillroll_filter import pixels
+from tillroll_filter.geometry import Box, clusters, union
+from tillroll_filter.pixels import WHITE, Rect
+from tillroll_filter.read.codes import finding, listing
+from tillroll_filter.read.codes.canvas import Canvas
+from tillroll_filter.read.page import Code, Content, Figure, Layer, Source
+from tillroll_filter.read.tracing import arrays, separation
+from tillroll_filter.read.tracing.content import traced
+
+_MOST_PIXELS = 20_000_000
+_AMPLE_LETTER = 24  # Pixels. More only takes time.
+_LEAST_WORDS = 2
+_SKEW_DEGREES = 6.0  # The most that is set straight.
+_PAPER = 215  # A picture whose edge is all this light has a margin, which is no part of it.
+
+
+class Scan(NamedTuple):
+    layers: dict[Layer, Image.Image]
+    content: Content
+    blur_mm: float = 0  # How far the edge of a stroke may reach.
+
+
+def examine(image: Image.Image, size: tuple[float, float], is_page: bool) -> Scan:
+    """`size` is in millimetres. A page has paper around its ink, where an image may have none."""
+    page = Box(0, 0, *size)
+    grey = _workable(image, size)
+    letter = separation.letter_height(np.asarray(grey))
+    if letter and (factor := int(letter // _AMPLE_LETTER)) > 1:
+        grey, letter = grey.reduce(factor), letter / factor
+    if letter and (found := _as_document(grey, letter, page)):
+        return found
+    return _as_picture(image, grey, page, is_page)
+
+
+def _workable(image: Image.Image, size: tuple[float, float]) -> Image.Image:
+    """With square pixels, as a fax's are not, and not too many of them."""
+    per_mm = max(image.width / size[0], image.height / size[1])
+    per_mm = min(per_mm, math.sqrt(_MOST_PIXELS / size[0] / size[1]))
+    wanted = (max(1, round(size[0] * per_mm)), max(1, round(size[1] * per_mm)))
+    return image if wanted == image.size else image.resize(wanted, Image.Resampling.HAMMING)
+
+
+def _as_document(grey: Image.Image, letter: float, page: Box) -> Scan | None:
+    found = separation.separate(np.asarray(grey), letter)
+    if not _shows_text(found, traced(found, letter, page, Source("text")), page):
+        return None
+    degrees = _skew(found.strokes, letter) if found.is_noisy else 0
+    if degrees:
+        grey = _turned(grey, degrees)
+    codes = _codes(grey, page)
+    if degrees or codes:
+        found = _without_codes(
+            grey, letter, [pixels.pixel_rect(code.box, page, grey.size) for code in codes]
+        )
+    content = traced(found, letter, page, Source("text"))._replace(codes=codes)
+    art = Image.fromarray(found.art).copy()
+    for code in codes:
+        rect = pixels.grown(pixels.pixel_rect(code.box, page, grey.size), 1, 1, grey.size)
+        art.paste(ImageOps.autocontrast(grey.crop(rect)), rect)
+    layers: dict[Layer, Image.Image] = {
+        "seen": grey,
+        "text": Image.fromarray(found.text),
+        "art": art,
+    }
+    return Scan(layers, content, found.blur * page.width / grey.width)
+
+
+def _turned(grey: Image.Image, degrees: float) -> Image.Image:
+    """The corners that come into view carry on its edges, so that they leave no mark."""
+    margin = round(max(grey.size) * math.radians(abs(degrees)) / 2) + 2
+    padded = Image.fromarray(np.pad(np.asarray(grey), margin, "edge"))
+    turned = padded.rotate(degrees, Image.Resampling.BICUBIC)
+    return turned.crop((margin, margin, margin + grey.width, margin + grey.height))
+
+
+def _without_codes(grey: Image.Image, letter: float, rects: list[Rect]) -> separation.Separation:
+    levels = np.array(grey)
+    for rect in rects:
+        place = arrays.window(pixels.grown(rect, 2, 2, grey.size))
+        levels[place] = np.percentile(levels[place], 85)
+    return separation.separate(levels, letter)
+
+
+def _shows_text(found: separation.Separation, content: Content, page: Box) -> bool:
+    """A photograph has strokes too, but few of them stand in rows on a plain ground."""
+    words = [
+        word for word in content.words if len(word.breaks) >= 2 or word.box.width > 2 * word.size
+    ]
+    if len(words) < _LEAST_WORDS:
+        return False
+    lettered = sum(word.box.area for word in words)
+    rest = sum(word.box.area for word in content.words) - lettered
+    pictured = sum(figure.box.area for figure in content.figures)
+    return not found.is_noisy or (lettered > rest and pictured < 0.5 * page.area)
+
+
+def _skew(strokes: arrays.Parts, letter: float) -> float:
+    """The slope at which the feet of the letters line up best. 0 if it hardly matters."""
+    boxes = strokes.boxes[(strokes.heights > 0.6 * letter) & (strokes.heights < 2 * letter)]
+    if len(boxes) < 30:
+        return 0
+    xs, ys = (boxes[:, 0] + boxes[:, 2]) / 2, boxes[:, 3]
+
+    def alignment(degrees: float) -> int:
+        rows = (ys - xs * math.tan(math.radians(degrees))) / (letter / 5)
+        counts = np.bincount((rows - rows.min()).astype(np.intp))
+        return int((np.convolve(counts, [1, 2, 1]) ** 2).sum())
+
+    best = max(np.arange(-_SKEW_DEGREES, _SKEW_DEGREES, 0.1).tolist(), key=alignment)
+    return best if abs(best) > 0.25 and alignment(best) > 1.05 * alignment(0) else 0
+
+
+def _codes(grey: Image.Image, page: Box) -> list[Code]:
+    def magnify(rect: Rect, zoom: tuple[int, int]) -> Image.Image:
+        size = ((rect[2] - rect[0]) * zoom[0], (rect[3] - rect[1]) * zoom[1])
+        return grey.crop(rect).resize(size, Image.Resampling.BICUBIC)
+
+    canvas = Canvas(grey, (0, grey.height), 1, magnify)
+    return listing.codes(canvas, finding.suspects(canvas) + listing.anywhere(grey), page)
+
+
+def _as_picture(image: Image.Image, grey: Image.Image, page: Box, is_page: bool) -> Scan:
+    """Its shapes are its content, so that only a light margin is trimmed."""
+    levels = np.asarray(grey)
+    rim = np.concatenate([levels[0], levels[-1], levels[:, 0], levels[:, -1]])
+    boxes = [page]
+    if is_page or np.median(rim) >= _PAPER:
+        paper = max(_PAPER, int(np.percentile(rim, 25))) if np.median(rim) >= _PAPER else WHITE
+        shapes = arrays.parts(levels < paper - 12)
+        is_dust = (shapes.areas < 12) & (paper < WHITE)
+        boxes = [pixels.page_box(rect, page, grey.size) for rect in shapes.rects(~is_dust)]
+    if len(boxes) > 2000:
+        boxes = [union(boxes)]
+    figures = [Figure(union(boxes[each] for each in group)) for group in clusters(boxes, 2, 2)]
+    return Scan({"seen": image, "art": image}, Content([], figures, [], [], [], []))
