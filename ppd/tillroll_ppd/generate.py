@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from tillroll_core.settings import Size
 from tillroll_core.version import VERSION
-from tillroll_ppd import sizes
+from tillroll_ppd import driverless, sizes
 from tillroll_ppd.options import Label, Option, groups
 from tillroll_ppd.queue_ppd import MODEL_KEYWORD
 from tillroll_protocol.profile import Profile
@@ -50,7 +50,7 @@ TYPES = (
 
 
 def ppd(profile: Profile) -> str:
-    lines = [*_identity(profile), *_abilities(profile)]
+    lines = [*_identity(profile), *_abilities(profile), *filter_lines(), *_driverless(profile)]
     for group in groups(profile):
         shown = [option for option in group.options if option.shown]
         if not shown:
@@ -58,7 +58,7 @@ def ppd(profile: Profile) -> str:
         lines += [f"*OpenGroup: {group.name}/{group.label.english}"]
         lines += [_chinese("Translation", group.name, group.label)]
         if group.name == "General":
-            lines += _page_sizes(profile)
+            lines += [*_page_sizes(profile), *_paper_source(profile)]
         for option in shown:
             lines += _option(option)
         lines += [f"*CloseGroup: {group.name}"]
@@ -86,9 +86,13 @@ def _identity(profile: Profile) -> Iterator[str]:
     # Of equal matches CUPS offers the first by name. The bracket sorts a model before its variants.
     yield f'*NickName: "{name} (tillroll)"'
     yield f'*{MODEL_KEYWORD}: "{profile.id}"'
+    # IPP Everywhere requires an id, so a model whose own is unknown goes by its name.
     identity = profile.identity
-    if identity.maker and identity.names:
-        yield f'*1284DeviceID: "MFG:{_plain(identity.maker)};MDL:{_plain(identity.names[0])};"'
+    is_known = identity.maker and identity.names
+    maker, model = (
+        (identity.maker, identity.names[0]) if is_known else (profile.make, profile.model)
+    )
+    yield f'*1284DeviceID: "MFG:{_plain(maker)};MDL:{_plain(model)};"'
 
 
 def _abilities(profile: Profile) -> Iterator[str]:
@@ -98,8 +102,14 @@ def _abilities(profile: Profile) -> Iterator[str]:
     yield "*ColorDevice: False"
     yield "*DefaultColorSpace: Gray"
     yield f"*DefaultResolution: {across if across == down else f'{across}x{down}'}dpi"
+    # Without this, cupsd takes any Epson for an inkjet, and has phones send the last page first.
+    yield "*DefaultOutputOrder: Normal"
     yield "*LandscapeOrientation: Plus90"
     yield "*TTRasterizer: Type42"
+
+
+def filter_lines() -> Iterator[str]:
+    """What cupsd is to run for a job, and how."""
     yield "*cupsVersion: 2.2"
     # Our filter makes the copies. True would have a stock filter before it make them as well.
     yield "*cupsManualCopies: False"
@@ -107,6 +117,21 @@ def _abilities(profile: Profile) -> Iterator[str]:
     yield '*cupsCommands: "ReportStatus ReportLevels PrintSelfTestPage"'
     for mime_type in TYPES:
         yield f'*cupsFilter: "{mime_type} 0 {FILTER}"'
+
+
+def _driverless(profile: Profile) -> Iterator[str]:
+    yield from driverless.finishings(profile)
+    for preset in driverless.presets(profile):
+        yield driverless.preset_line(preset)
+        yield _chinese("APPrinterPreset", preset.name, preset.label)
+
+
+def _paper_source(profile: Profile) -> Iterator[str]:
+    """There is nothing to choose, but cupsd has no other way to name a media-source."""
+    forms = {"Tractor": (Label("Tractor", "链式进纸"), "")}
+    roll = {"Roll": (Label("Roll", "纸卷"), "")}
+    source = forms if profile.paper.form_lengths_mm else roll
+    return _menu("InputSlot", Label("Paper Source", "纸张来源"), source)
 
 
 def _chinese(keyword: str, name: str, label: Label) -> str:

@@ -90,11 +90,12 @@ def _layout(profile: Profile) -> tuple[Option, ...]:
         "Form": Label("Sprocket forms", "孔纸"),
     }
     return (
-        _option(
+        # It is shown even with one choice, from which cupsd names the media-type.
+        Option(
             "MediaType",
             Label("Paper Type", "纸张类型"),
             "paper_kind",
-            *(Choice(kind, papers[kind], kind) for kind in profile.paper.kinds),
+            tuple(Choice(kind, papers[kind], kind) for kind in profile.paper.kinds),
         ),
         _option(
             "Fit",

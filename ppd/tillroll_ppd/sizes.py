@@ -1,5 +1,6 @@
 """Page sizes: those that a PPD lists, and every way in which a job may name one."""
 
+import math
 import re
 
 from tillroll_core.settings import Size
@@ -29,7 +30,8 @@ def listed(profile: Profile) -> dict[str, Size]:
     width = profile.paper.width_mm
     sizes = {f"{width:g}x{length:g}mm": Size(width, length) for length in lengths} | SHEETS
     if not profile.paper.form_lengths_mm:
-        sizes[JAVA] = Size(round(profile.head.width_mm + 2 * MM_PER_INCH, 1), max(lengths))
+        # In whole millimetres, or cupsd would give the size a name that IPP does not allow.
+        sizes[JAVA] = Size(math.ceil(profile.head.width_mm + 2 * MM_PER_INCH), max(lengths))
     return sizes
 
 
