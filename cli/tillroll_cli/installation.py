@@ -1,4 +1,4 @@
-"""Put the filter, the backend and the PPDs into CUPS's folders, and take them out again."""
+"""Put the filter, the backends and the PPDs into CUPS's folders, and take them out again."""
 
 import contextlib
 import glob
@@ -7,7 +7,7 @@ import os
 from tillroll_cli import launchers
 from tillroll_cli.terminal import warn
 from tillroll_core import files, models
-from tillroll_core.scheme import SCHEME
+from tillroll_core.scheme import RELAY_SCHEME, SCHEME
 from tillroll_ppd import generate
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
@@ -32,6 +32,10 @@ def backend_path(serverbin: str) -> str:
     return os.path.join(serverbin, "backend", SCHEME)
 
 
+def relay_path(serverbin: str) -> str:
+    return os.path.join(serverbin, "backend", RELAY_SCHEME)
+
+
 def ppd_name(model_id: str) -> str:
     """What `lpadmin -m` takes."""
     return f"{_PPD_FOLDER}/{model_id}.ppd"
@@ -41,6 +45,7 @@ def install_programs(serverbin: str, runtime: launchers.Runtime) -> None:
     files.write(filter_path(serverbin), launchers.filter_program(runtime), 0o755)
     # 0700 has cupsd run it as root: its own user may not open serial ports or detach usblp.
     files.write(backend_path(serverbin), launchers.backend_program(runtime), 0o700)
+    files.write(relay_path(serverbin), launchers.relay_program(runtime), 0o755)
 
 
 def install_ppds(datadir: str) -> int:
@@ -57,7 +62,7 @@ def install_ppd(datadir: str, profile: Profile) -> str:
 
 
 def remove_programs(serverbin: str) -> None:
-    for path in (filter_path(serverbin), backend_path(serverbin)):
+    for path in (filter_path(serverbin), backend_path(serverbin), relay_path(serverbin)):
         with contextlib.suppress(FileNotFoundError):
             with open(path, "rb") as file:
                 ours = launchers.MARK.encode() in file.read(4096)

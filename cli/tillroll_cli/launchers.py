@@ -1,4 +1,4 @@
-"""The two programs that cupsd runs, and whether CUPS's user will be able to run them.
+"""The programs that cupsd runs, and whether CUPS's user will be able to run them.
 
 They are real files, because AppArmor frees only what resolves into CUPS's own folders. They start
 Python with -IS and name the code's folders themselves, which saves a third of its start-up.
@@ -39,29 +39,34 @@ def this_runtime() -> Runtime:
 
 
 def filter_program(runtime: Runtime) -> str:
-    return _program(
-        runtime, "renderer", "from tillroll_filter.cups_main import main\n\nmain(sys.argv)\n"
-    )
+    cold_path = "from tillroll_filter.cups_main import main\n\nmain(sys.argv)\n"
+    return _program(runtime, _offer_to("renderer") + cold_path)
 
 
 def backend_program(runtime: Runtime) -> str:
-    return _program(
-        runtime,
-        "backend",
+    cold_path = (
         "import os\n\nfrom tillroll_backend.cups_main import main\n\n"
-        "status = main(sys.argv)\nsys.stdout.flush()\nos._exit(status)\n",
+        "status = main(sys.argv)\nsys.stdout.flush()\nos._exit(status)\n"
+    )
+    return _program(runtime, _offer_to("backend") + cold_path)
+
+
+def relay_program(runtime: Runtime) -> str:
+    return _program(
+        runtime, "from tillroll_backend.relay.cups_main import main\n\nsys.exit(main(sys.argv))\n"
     )
 
 
-def _program(runtime: Runtime, warm_program: str, cold_path: str) -> str:
+def _offer_to(warm_program: str) -> str:
+    return f"from tillroll_core.handover import offer\n\noffer({warm_program!r})\n"
+
+
+def _program(runtime: Runtime, body: str) -> str:
     if len(runtime.python.split()) != 1:
         raise TillrollError(
             f"CUPS cannot start a Python with a space in its path: {runtime.python}"
         )
-    return (
-        f"#!{runtime.python} -IS\n{MARK}\n{_preamble(runtime)}"
-        f"from tillroll_core.handover import offer\n\noffer({warm_program!r})\n{cold_path}"
-    )
+    return f"#!{runtime.python} -IS\n{MARK}\n{_preamble(runtime)}{body}"
 
 
 def _preamble(runtime: Runtime) -> str:

@@ -30,6 +30,9 @@ def main(
 
     try:
         job = cups_job.read(argv, environ, warn)
+        if scheme.is_relay(environ.get("DEVICE_URI", "")):
+            _pass_on(job.file or _spool_stdin(), environ)
+            leave(None)
         if job.profile is None:
             raise TillrollError("This queue's PPD is not tillroll's. Set one with `lpadmin -m`.")
         path = job.file or _spool_stdin()
@@ -49,6 +52,15 @@ def main(
     else:
         runner = Runner(task, Plain(task, place), leave, lambda: say("PAGE", "1 1"))
     runner.run(path, cancel_fds)
+
+
+def _pass_on(path: str, environ: Mapping[str, str]) -> None:
+    """A client queue draws nothing: the server gets each file as it came."""
+    from tillroll_core import parcels
+
+    with open(path, "rb") as file, open(1, "wb", closefd=False) as backend:
+        document = parcels.Document(environ.get("CONTENT_TYPE", "application/octet-stream"), file)
+        parcels.write(backend, document, is_last=_place(path).last)
 
 
 def _limits() -> config.Limits:

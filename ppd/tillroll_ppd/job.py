@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tillroll_core import models
 from tillroll_core.settings import Settings
-from tillroll_ppd import queue_ppd, syntax
+from tillroll_ppd import client_ppd, queue_ppd, syntax
 from tillroll_ppd.reading import settings_from
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
@@ -39,7 +39,8 @@ def read(argv: Sequence[str], environ: Mapping[str, str], warn: Callable[[str], 
         attributes["raw"] = "true"  # lp turns `-o raw` into this type, and drops the option.
     ppd = queue_ppd.load(environ.get("PPD", ""))
     profile = models.load(ppd.model_id) if ppd.model_id else None
-    settings = settings_from(profile, attributes, warn, ppd.defaults) if profile else Settings()
+    defaults = ppd.defaults | client_ppd.defaults_among(attributes)
+    settings = settings_from(profile, attributes, warn, defaults) if profile else Settings()
     if _is_housekeeping(int(argv[1]), environ):
         # That is no sale, whatever the queue does after one.
         settings = settings._replace(cash_drawer="None", buzzer="None")

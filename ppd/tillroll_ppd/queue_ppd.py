@@ -8,11 +8,15 @@ from typing import NamedTuple
 from tillroll_protocol.errors import TillrollError
 
 MODEL_KEYWORD = "TillrollModel"
+# A client queue's PPD has these instead.
+SERVER_MODEL_KEYWORD, SERVER_DEFAULT = "TillrollServerModel", "TillrollServerDefault"
 
 
 class QueuePpd(NamedTuple):
-    model_id: str | None  # None: not ours.
+    model_id: str | None  # None: not ours, or a client queue's.
     defaults: dict[str, str]
+    server_model_id: str | None
+    server_defaults: dict[str, str]  # As they were when the client queue was made.
 
 
 def load(path: str) -> QueuePpd:
@@ -20,18 +24,21 @@ def load(path: str) -> QueuePpd:
         with open(path, "rb") as file:
             return parse(file.read())
     except FileNotFoundError:  # A raw queue.
-        return QueuePpd(None, {})
+        return parse(b"")
     except OSError as error:
         raise TillrollError(f"Cannot read the queue's PPD, {path}: {error.strerror}.") from None
 
 
 def parse(ppd: bytes) -> QueuePpd:
-    model_id, defaults = None, {}
+    model_ids, defaults, server_defaults = {}, {}, {}
     for line in ppd.decode("latin-1").split("\n"):
-        if line.startswith(("*Default", f"*{MODEL_KEYWORD}:")):
+        if line.startswith(("*Default", "*Tillroll")):
             keyword, _, value = line[1:].partition(":")
-            if keyword == MODEL_KEYWORD:
-                model_id = value.strip().strip('"')
-            else:
+            if keyword.startswith("Default"):
                 defaults[keyword.removeprefix("Default")] = value.strip()
-    return QueuePpd(model_id, defaults)
+            elif keyword.startswith(SERVER_DEFAULT):
+                server_defaults[keyword.removeprefix(SERVER_DEFAULT)] = value.strip()
+            else:
+                model_ids[keyword] = value.strip().strip('"')
+    own, servers = model_ids.get(MODEL_KEYWORD), model_ids.get(SERVER_MODEL_KEYWORD)
+    return QueuePpd(own, defaults, servers, server_defaults)

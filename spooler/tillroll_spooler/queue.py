@@ -34,7 +34,7 @@ def _names(entries: tuple[str, ...], user: str) -> bool:
 
 def from_cups(name: str, uri: str, ppd: bytes) -> Queue | None:
     """None if it uses neither our PPD nor our backend. A raw queue's `ppd` is empty."""
-    model_id, defaults = queue_ppd.parse(ppd)
+    model_id, defaults, *_ = queue_ppd.parse(ppd)
     if model_id is None:
         if not scheme.is_ours(uri):
             return None

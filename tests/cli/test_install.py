@@ -28,7 +28,8 @@ def test_install_can_be_repeated_and_uninstall_removes_only_its_own(tmp_path):
     modes = {name: path.lstat().st_mode & 0o777 for name, path in installed.items()}
     assert (modes["bin/filter/tillroll"], modes["bin/backend/escpos"]) == (0o755, 0o700)
     assert modes["data/model/tillroll/generic-58.ppd"] == 0o644
-    assert len(installed) == 3 + len(models.load_all())
+    assert modes["bin/backend/tillroll"] == 0o755  # It only talks to a server, so not as root.
+    assert len(installed) == 4 + len(models.load_all())
     ppd = installed["data/model/tillroll/generic-58.ppd"].read_bytes()
     assert tillroll("ppd", "generic-58").stdout == ppd
 
