@@ -7,6 +7,8 @@ import socket
 import subprocess
 from urllib.parse import quote
 
+from tillroll_core import cups_queue, scheme
+from tillroll_core.cups_queue import CupsQueue
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.queue import Queue, from_cups
 
@@ -62,6 +64,10 @@ def find(name: str) -> Queue:
         refuse_class(name)
         known = f"The queues are: {', '.join(uris)}." if uris else "`tillroll add` makes one."
         raise TillrollError(f"There is no queue {name}. {known}")
+    if scheme.is_relay(uris[actual]) and (server := cups_queue.at(uris[actual])):
+        raise TillrollError(
+            f"{actual} prints through {server}. Run this there, where the printer is attached."
+        )
     queue = from_cups(actual, uris[actual], ppd_of(actual))
     if queue is None:
         raise TillrollError(
@@ -69,6 +75,10 @@ def find(name: str) -> Queue:
         )
     allowed, denied = _users(actual)
     return queue._replace(allowed=allowed, denied=denied)
+
+
+def on_this_server(name: str) -> CupsQueue:
+    return CupsQueue(run_cups("lpstat", "-H").strip(), name)
 
 
 def _users(name: str) -> list[tuple[str, ...]]:

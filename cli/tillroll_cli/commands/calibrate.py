@@ -8,6 +8,7 @@ from tillroll_cli.calibration.answers import GAP_MM, WIDTH_DOTS, Answers
 from tillroll_cli.setting_up import making
 from tillroll_cli.setting_up.server import is_on_this_machine
 from tillroll_core import paths
+from tillroll_ppd import generate
 from tillroll_protocol.errors import TillrollError
 
 
@@ -58,7 +59,8 @@ def run(
             return
         given = answers.ask(queue.profile)
     profile = local_profile.write(queue.name, queue.profile, given)
-    making.set_up(queue.name, queue.uri, profile, making.existing(name, queues.device_uris()))
+    old = making.existing(name, queues.device_uris())
+    making.set_up(queue.name, queue.uri, generate.ppd(profile), old)
     print(f"{queue.name} now uses {profile.id}, in {local_profile.path_for(queue.name)}")
     if asks and typer.confirm("Print a test page?", default=True):
         making.print_test_page(queue.name)

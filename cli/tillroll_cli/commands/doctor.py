@@ -7,6 +7,7 @@ from tillroll_cli import queues
 from tillroll_cli.doctor import machine, printers
 from tillroll_cli.doctor.finding import Finding
 from tillroll_cli.terminal import AsJson, print_json, visible
+from tillroll_core import scheme
 from tillroll_protocol.errors import TillrollError
 
 _PRINTERS_AT_ONCE = 16  # An absent one takes seconds to give up on.
@@ -46,7 +47,8 @@ def _findings(name: str) -> list[Finding]:
     except TillrollError as error:
         fix = "sudo apt install cups; sudo systemctl enable --now cups"
         return [Finding("cups", "problem", str(error), fix), *own]
-    findings = [Finding("cups", "ok", "CUPS is running."), *machine.programs(file_faults), *own]
+    programs = machine.programs(file_faults, has_clients=any(map(scheme.is_relay, uris.values())))
+    findings = [Finding("cups", "ok", "CUPS is running."), *programs, *own]
     names = [name] if name else printers.ours(uris)
     if not names:
         findings.append(Finding("queue", "warning", "There is no queue.", "sudo tillroll add till"))

@@ -39,7 +39,7 @@ def configuration() -> Iterator[Finding]:
         yield Finding("profiles", "warning", fault, "Correct the file, or remove it.")
 
 
-def programs(known_faults: Sequence[str]) -> Iterator[Finding]:
+def programs(known_faults: Sequence[str], *, has_clients: bool) -> Iterator[Finding]:
     """The filter's warnings of `known_faults` are not reported a second time."""
     serverbin = server.serverbin()
     if serverbin is None:
@@ -47,8 +47,9 @@ def programs(known_faults: Sequence[str]) -> Iterator[Finding]:
         yield Finding("programs", "warning", message, "Set CUPS_SERVERROOT to its folder.")
         return
     filter_path = installation.filter_path(serverbin)
-    fault = _fault_of(filter_path) or _fault_of(installation.backend_path(serverbin))
-    if fault:
+    backends = installation.backend_path(serverbin), installation.relay_path(serverbin)
+    needed = (filter_path, *backends) if has_clients else (filter_path, backends[0])
+    if fault := next(filter(None, map(_fault_of, needed)), None):
         yield Finding("programs", "problem", fault, _INSTALL)
         return
     yield Finding("programs", "ok", f"The filter and the backend are in {serverbin}.")

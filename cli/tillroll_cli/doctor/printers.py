@@ -6,9 +6,10 @@ from tillroll_backend.device import uri
 from tillroll_backend.transports import sysfs
 from tillroll_backend.transports.devices import Device, Node, Usb
 from tillroll_cli import queues, working
+from tillroll_cli.doctor import clients
 from tillroll_cli.doctor.finding import Finding
 from tillroll_cli.setting_up import making, server
-from tillroll_core import scheme
+from tillroll_core import cups_queue, scheme
 from tillroll_ppd import generate, queue_ppd
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.queue import Queue
@@ -20,27 +21,46 @@ def ours(uris: dict[str, str]) -> list[str]:
     return [
         name
         for name, device in uris.items()
-        if scheme.is_ours(device) or queue_ppd.parse(queues.ppd_of(name)).model_id
+        if scheme.is_ours(device)
+        or scheme.is_relay(device)
+        or queue_ppd.parse(queues.ppd_of(name)).model_id
     ]
 
 
 def examine(name: str) -> list[Finding]:
     try:
-        queue = queues.find(name)
-        findings = [*_in_cups(queue), *_link(queue)]
+        findings = _of_client(name) or _of_own(queues.find(name))
     except TillrollError as error:
         fix = f"sudo tillroll add {name} --uri URI --model ID"
         findings = [Finding("queue", "problem", str(error), fix)]
     return [finding._replace(queue=name) for finding in findings]
 
 
-def _in_cups(queue: Queue) -> Iterator[Finding]:
-    name = queue.name
+def _of_client(name: str) -> list[Finding]:
+    """Empty for any other kind of queue."""
+    found = making.existing(name, queues.device_uris())
+    if not (found and found.is_client and (remote := cups_queue.at(found.uri))):
+        return []
+    in_cups = _hindrances(found.name) or [Finding("queue", "ok", f"It prints through {remote}.")]
+    return [*in_cups, *clients.relaying(found.name, remote, found.ppd)]
+
+
+def _of_own(queue: Queue) -> list[Finding]:
+    return [*_in_cups(queue), *_link(queue)]
+
+
+def _hindrances(name: str) -> list[Finding]:
     faults = []
     if queues.run_cups("lpstat", "-p", name).startswith(f"printer {name} disabled"):
         faults.append(Finding("queue", "problem", "It is paused.", f"sudo cupsenable {name}"))
     if queues.run_cups("lpstat", "-a", name).startswith(f"{name} not accepting"):
         faults.append(Finding("queue", "problem", "It refuses jobs.", f"sudo cupsaccept {name}"))
+    return faults
+
+
+def _in_cups(queue: Queue) -> Iterator[Finding]:
+    name = queue.name
+    faults = _hindrances(name)
     ppd = queues.ppd_of(name)
     if queue_ppd.parse(ppd).model_id and not making.is_current(
         ppd.decode(errors="replace"), generate.ppd(queue.profile)
@@ -51,7 +71,10 @@ def _in_cups(queue: Queue) -> Iterator[Finding]:
 
 
 def _link(queue: Queue) -> Iterator[Finding]:
-    if not queue.has_our_backend:
+    remote = cups_queue.at(queue.uri)
+    if remote and (finding := clients.rendering_here(queue.name, remote)):
+        yield finding
+    elif not queue.has_our_backend:
         message = "With another backend, a job counts as printed even when the paper is out."
         fix = f"sudo tillroll add {queue.name} --uri URI, with an escpos: URI"
         yield Finding("link", "warning", message, fix)
