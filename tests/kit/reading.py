@@ -50,6 +50,23 @@ def codes_read(dots):
 
 
 def lines_read(dots):
-    """Each line's words, parted by one space. Enlarged, or tesseract overlooks decimal points."""
+    """Each line's words, parted by one space. Tesseract reads small type better enlarged."""
     large = dots.convert("L").resize((2 * dots.width, 2 * dots.height), Image.Resampling.BICUBIC)
     return [" ".join(line.split()) for line in text_read(large).splitlines() if line.strip()]
+
+
+def without_bands(dots):
+    """With each black band reversed, since tesseract often overlooks white text."""
+    image = dots.convert("L")
+    levels = image.reduce((image.width, 1)).tobytes()
+    for band in re.finditer(rb"[\0-\x7f]{16,}", levels):
+        rows = image.crop((0, band.start(), image.width, band.end()))
+        left, _, right, _ = ImageOps.invert(rows).getbbox()
+        rect = (left, band.start(), right, band.end())
+        image.paste(ImageOps.invert(image.crop(rect)), rect)
+    return image
+
+
+def gist(line):
+    """Its first word and its figures. Tesseract drops decimal points that are plain to see."""
+    return line.split()[0].casefold(), re.findall(r"\d+", line.replace(".", ""))

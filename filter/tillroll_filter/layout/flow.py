@@ -25,7 +25,7 @@ _BLOCK_GAP = 0.7  # Between blocks that stood side by side.
 _GUTTER = 1.6  # Between blocks that still do.
 _RULE_MARGIN = 0.3
 _WRITING = (8.0, 2.6)  # The least width of a line to write on, and the room above it.
-_STAMP_HEIGHT = 2.5
+_STAMP_HEIGHT = 1.6
 
 
 class Flow(NamedTuple):

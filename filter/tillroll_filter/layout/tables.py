@@ -27,10 +27,7 @@ def widths(table: Table, flow: "Flow") -> tuple[float, float]:
 
 def place(table: Table, flow: "Flow", area: Box) -> float:
     table = _in_reading_order(table)
-    needs = _needs(table, flow)
-    if not folding.fits([need.natural for need in needs], area.width, _GUTTER * flow.sizes.body):
-        flow = flow._replace(sizes=flow.sizes.tightened())
-        needs = _needs(table, flow)
+    flow, needs = _sized(table, flow, area.width)
     gutter = _GUTTER * flow.sizes.body
     tiers = folding.tiers(needs, area.width, gutter)
     is_one_row = len(table.rows) - table.has_headings == 1 and len(needs) > 2
@@ -51,6 +48,20 @@ def place(table: Table, flow: "Flow", area: Box) -> float:
         for tier in tiers:
             y = _place_tier(row, tier, table, flow, area._replace(top=y))
     return y
+
+
+def _sized(table: Table, flow: "Flow", width: float) -> tuple["Flow", list[Need]]:
+    """In smaller type if it is short of room, unless its rows would fold just as often."""
+    needs = _needs(table, flow)
+    if folding.fits([need.natural for need in needs], width, _GUTTER * flow.sizes.body):
+        return flow, needs
+    tight = flow._replace(sizes=flow.sizes.tightened())
+    tight_needs = _needs(table, tight)
+    folds, tight_folds = (
+        len(folding.tiers(own, width, _GUTTER * each.sizes.body))
+        for each, own in ((flow, needs), (tight, tight_needs))
+    )
+    return (flow, needs) if folds == tight_folds > 1 else (tight, tight_needs)
 
 
 def _in_reading_order(table: Table) -> Table:

@@ -26,9 +26,18 @@ def with_text(dots: Image.Image, art: Image.Image, text: Image.Image) -> Image.I
         part = result.crop(rect)
         if shade.getbbox():
             part.paste(own, None, ImageChops.darker(_halo(letters), pixels.widen(shade, 2)))
-        part.paste(WHITE, None, ImageChops.darker(letters, pixels.darker_than(broad, _BAND)))
+        part.paste(WHITE, None, _on_bands(broad, letters))
         result.paste(part, rect)
     return result
+
+
+def on_bands(art: Image.Image, text: Image.Image) -> Image.Image:
+    """A mask of the text that prints white."""
+    return _on_bands(pixels.widen(art, 2), ImageChops.invert(text.convert("L")))
+
+
+def _on_bands(broad: Image.Image, letters: Image.Image) -> Image.Image:
+    return ImageChops.darker(letters, pixels.darker_than(broad, _BAND))
 
 
 def with_stamps(
@@ -45,8 +54,11 @@ def with_stamps(
     ink = ImageChops.subtract(
         shape, ImageChops.darker(inside, Image.frombytes("L", shape.size, screen))
     )
+    ink = ImageChops.subtract(ink, _halo(ImageChops.invert(text.convert("L"))))
+    white_on_band = _on_bands(pixels.widen(dots.convert("L"), 2), ink)
     dots = dots.copy()
-    dots.paste(BLACK, None, ImageChops.subtract(ink, _halo(ImageChops.invert(text.convert("L")))))
+    dots.paste(BLACK, None, ink)
+    dots.paste(WHITE, None, white_on_band)
     return dots
 
 

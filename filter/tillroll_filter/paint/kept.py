@@ -66,6 +66,8 @@ def _strip(
     rows = grey.height if is_last else _quiet_row(grey)
     codes = _repaired_codes(view.canvas(grey, start, (above, rows)), losses)
     for place in codes:
+        if text:  # A band beside a code may have been taken for a part of it.
+            grey.paste(WHITE, place, composing.on_bands(drawing.crop(place), text.crop(place)))
         drawing.paste(WHITE, place)
     dots = art.halftone(drawing, start, press)
     if text:

@@ -22,6 +22,7 @@ _RULE_MM = 0.8  # What is thinner neither hides text nor is its ground.
 _ROUGH_PER_MM = 3
 _BACKDROP_SHARE = 0.6  # Of the page's width and of its height.
 _CARD_MM = 4.0
+_CARD_LEVELS = 48  # How much lighter than its ground a card is.
 
 
 class Layers:
@@ -141,7 +142,8 @@ class Layers:
 
     def _is_card(self, fill: PageObject, ground: Ground) -> bool:
         """A light fill with something on it, as against a light shape."""
-        if not pdf_objects.is_filled(fill) or pdf_objects.fill_level(fill.handle) <= ground.level:
+        is_lighter = pdf_objects.fill_level(fill.handle) > ground.level + _CARD_LEVELS
+        if not (is_lighter and pdf_objects.is_filled(fill)):
             return False
         return any(
             each.box.area < 0.9 * fill.box.area and fill.box.holds(each.box.centre)

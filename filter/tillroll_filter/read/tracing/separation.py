@@ -23,6 +23,7 @@ _DARK_GROUND = 200  # Light text needs a ground that is darker.
 _FAINTEST = 20  # The least depth of a stroke, where there is no noise.
 _FAINTEST_RULE = 14
 _DUST = 0.45  # The most width and height of a speck.
+_GRAIN = 0.4  # The most depth of a grain of the paper, as a share of the strokes' depth.
 _LIGHT_REACH = 24.0  # Light changes more slowly than this, and a picture is smaller.
 
 
@@ -107,6 +108,8 @@ def separate(grey: Grey, letter: float, is_drawn: bool = False) -> Separation:
     strokes = arrays.parts(text < _stroke_levels(text, faintest))
     if not is_drawn:
         kept = ~(_dust(strokes, text.shape, letter, is_noisy) | _rims(strokes, ground, thin))
+        if noise >= 1:
+            kept &= ~_grains(strokes, text, letter)
         inked = strokes.mask(kept, (0, 0, text.shape[1], text.shape[0]))
         strokes = strokes if kept.all() else arrays.parts(inked)
         # The strokes with their smooth edges, on pure white.
@@ -233,6 +236,15 @@ def _dust(strokes: arrays.Parts, shape: tuple[int, ...], letter: float, is_noisy
     dotted = arrays.without_light(arrays.lightest(inked, 3, 1), 17, 1)
     is_near = (arrays.lightest(lettered, 7, 3) | dotted)[cells] > 0
     return ~(is_letter | (is_near & (strokes.areas > 0.008 * letter**2 * is_noisy)))
+
+
+def _grains(strokes: arrays.Parts, text: Grey, letter: float) -> Mask:
+    """Specks that are much paler than the type, as a dot of it is not. One could make 8.69 8:69."""
+    owners, rows, starts, ends = strokes.runs.T
+    depths = np.zeros(len(strokes.areas), np.uint8)
+    np.maximum.at(depths, owners, WHITE - text[rows, (starts + ends - 1) // 2])
+    is_small = np.maximum(strokes.widths, strokes.heights) <= _DUST * letter
+    return is_small & (depths < _GRAIN * _deep(~text))
 
 
 def _rims(strokes: arrays.Parts, ground: Grey, reach: int) -> Mask:
