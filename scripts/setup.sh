@@ -38,6 +38,8 @@ install_packages() {
 require_python() {
     /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
         fail "tillroll needs Python 3.11 or later, as in Debian 12."
+    [ "$(getconf LONG_BIT)" = 64 ] ||
+        fail "tillroll needs a 64-bit system. See Raspberry Pi in docs/installing.md."
 }
 
 # From the distribution's Python and outside any home folder, because CUPS's user must read it.
