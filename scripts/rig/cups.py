@@ -137,11 +137,12 @@ class PrivateCups:
         finally:
             link.unlink()
 
-    def start(self) -> None:
+    def start(self, *wrapper: str) -> None:
+        """`wrapper` is a command that runs cupsd, such as `unshare --net`."""
         etc = self.folder / "etc"
         with open(self.folder / "log/stdout", "ab") as log:
             self.process = subprocess.Popen(
-                ["cupsd", "-f", "-c", etc / "cupsd.conf", "-s", etc / "cups-files.conf"],
+                [*wrapper, "cupsd", "-f", "-c", etc / "cupsd.conf", "-s", etc / "cups-files.conf"],
                 env=self.env,
                 stdin=subprocess.DEVNULL,
                 stdout=log,

@@ -23,9 +23,9 @@ def cups_raster(folder, space=18, bits=8, *flags, device="cups", dpi=203, **more
     return ghostscript(folder, device, f"-r{dpi}", *colours, *flags, **more)
 
 
-def apple_raster(folder, space=18):
+def apple_raster(folder, space=18, **more):
     """Made by CUPS's own writer, as a client does for an AirPrint printer."""
-    raster = cups_raster(folder, space)
+    raster = cups_raster(folder, space, **more)
     command = ["/usr/lib/cups/filter/rastertopwg", "1", "user", "title", "1", "", raster]
     environment = {"FINAL_CONTENT_TYPE": "image/urf"}
     done = subprocess.run(command, env=environment, check=True, capture_output=True)
