@@ -155,3 +155,11 @@ def test_a_drawn_line_keeps_its_size_its_place_and_its_neighbours(tmp_path):
     assert "drawn" in warning and text(drawn) == ["Thanks"] and not drawn.complaints
     assert words_read(drawn.receipts()[0].dots, ["Total", "45", "Thanks"]) == 3
     assert box(drawn) == pytest.approx(box(printed(GENERIC, job(b"Sinolo"))), abs=14)
+
+
+@pytest.mark.parametrize("repair", [True, False])
+@pytest.mark.parametrize("end", [b"\x1b", b"\x1dV", raster(pattern(8, 60), 8)[:-9]], ids=len)
+def test_a_job_that_ends_inside_a_command_is_warned_of(tmp_path, end, repair):
+    data, _, warning = filtered(tmp_path, job := RESET + b"Tea\n" + end, RawRepair=repair)
+    assert data == job and "ends inside a command" in warning
+    assert filtered(tmp_path, RESET + b"\x1b\x01Tea\n" + end, RawRepair=repair)[2] == ""

@@ -126,6 +126,11 @@ def test_postscript_makes_its_copies_once(till, job, flags, receipts):
     assert cuts(till(job, *flags)) == ["Partial"] * receipts
 
 
+def test_a_job_that_ends_inside_a_command_says_so(lp, tmp_path):
+    job, printer = lp(write(tmp_path, b"\x1b@Tea\n" + raster(STRIPES[:200], 2)[:-9]), model=T20)
+    assert "ends inside a command" in job.message and text(printer) == ["Tea"]
+
+
 @needs_outside
 def test_other_programs_jobs_arrive_unchanged_between_our_questions(cups):
     profile = models.load(T20)

@@ -8,7 +8,7 @@ from tillroll_filter.printout import LimitError, Task
 from tillroll_filter.raw import images, line_ends
 from tillroll_protocol import commands
 from tillroll_protocol.frames import Frame, Kind
-from tillroll_protocol.parser import TEXT, Command, split
+from tillroll_protocol.parser import TEXT, UNFINISHED, UNKNOWN, Command, split
 
 _FRAME_BYTES = 32 * 1024
 
@@ -36,8 +36,15 @@ def frames(path: str, task: Task, *, is_guarded: bool) -> Iterator[Frame]:
 
 def _raw(data: bytes, task: Task) -> bytes:
     mended = bytearray()
+    is_lost = False  # After a command of unknown length, every boundary is a guess.
     for command in _mended(data, task, lambda job: job, is_guarded=False):
         mended += command.data
+        is_lost = is_lost or (command.name == UNKNOWN and len(command.data) > 1)
+        if command.name == UNFINISHED and not is_lost:
+            task.warn(
+                f"The job ends inside a command ({command.data[:3].hex(' ').upper()}), so some of "
+                "it is missing. Check that its program sends the whole file."
+            )
     return bytes(mended)
 
 

@@ -11,6 +11,7 @@ COMMAND_START = rb"[\x10\x12\x1b-\x1d]"
 
 _LINE_ENDS = ("\r\r\n", "\r\n", "\n\r", "\r", "\v", "\x85", "\u2028", "\u2029")
 _CONTROL = "[\0-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff]"
+_PADDING = "\0\x1a"  # What fills a buffer, and DOS's end-of-file mark.
 _OVERSTRUCK = r"_\x08|(.)\x08(?=\1)"  # Underline and bold, as a typewriter does them.
 
 
@@ -34,9 +35,7 @@ def text_of(data: bytes, settings: Settings, warn: Callable[[str], None]) -> str
 
 
 def clean(text: str, warn: Callable[[str], None]) -> str:
-    if control := re.search(
-        _CONTROL, text.rstrip("\0\x1a")
-    ):  # Padding, and DOS's end-of-file mark.
+    if control := re.search(_CONTROL, text.rstrip(_PADDING)):
         _warn_of_control(text[: control.end()], warn)
         if re.search(COMMAND_START.decode(), text):
             from tillroll_filter.text import printer_commands
@@ -46,7 +45,7 @@ def clean(text: str, warn: Callable[[str], None]) -> str:
         if "\b" in text:
             text = re.sub(_OVERSTRUCK, "", text)
         text = re.sub(_CONTROL, "", text)
-    return _with_newlines(text.rstrip("\0\x1a")).replace("\ufeff", "")
+    return _with_newlines(text.rstrip(_PADDING)).replace("\ufeff", "")
 
 
 def _warn_of_control(text_up_to_it: str, warn: Callable[[str], None]) -> None:
