@@ -1,11 +1,8 @@
 """Ask CUPS about queues through its own commands, so that pycups need not be installed."""
 
-import http.client
 import os
 import re
-import socket
 import subprocess
-from urllib.parse import quote
 
 from tillroll_core import cups_queue, scheme
 from tillroll_core.cups_queue import CupsQueue
@@ -93,21 +90,4 @@ def _users(name: str) -> list[tuple[str, ...]]:
 
 def ppd_of(name: str) -> bytes:
     """Empty for a raw queue."""
-    server = run_cups("lpstat", "-H").strip()
-    connection = http.client.HTTPConnection(
-        "localhost" if server[:1] == "/" else server, timeout=30
-    )
-    try:
-        if server.startswith("/"):
-            connection.sock = socket.socket(socket.AF_UNIX)
-            connection.sock.settimeout(connection.timeout)
-            connection.sock.connect(server)
-        connection.request("GET", f"/printers/{quote(name)}.ppd")
-        response = connection.getresponse()
-        if response.status not in (http.HTTPStatus.OK, http.HTTPStatus.NOT_FOUND):
-            raise http.client.HTTPException(response.reason)
-        return response.read() if response.status == http.HTTPStatus.OK else b""
-    except (OSError, http.client.HTTPException) as error:
-        raise TillrollError(f"Cannot get the PPD of {name} from CUPS: {error}.") from None
-    finally:
-        connection.close()
+    return on_this_server(name).ppd()

@@ -47,9 +47,10 @@ def main(argv: Sequence[str], environ: Mapping[str, str] = os.environ) -> int:
         )
         return _STOP_QUEUE
     job = RemoteJob(queue, user=argv[2])
+    reporter = _Reporter(queue, environ.get("PRINTER_STATE_REASONS", ""))
     signal.signal(signal.SIGTERM, _raise_cancelled)
     try:
-        return _relay(job, argv, environ)
+        return _relay(job, reporter, argv, environ)
     except _Cancelled:
         try:
             job.cancel()
@@ -61,6 +62,8 @@ def main(argv: Sequence[str], environ: Mapping[str, str] = os.environ) -> int:
     except (TillrollError, OSError) as error:
         say("ERROR", str(error))
         return _CANCELLED
+    finally:
+        reporter.forget_errors()
 
 
 def _raise_cancelled(*_: object) -> NoReturn:
@@ -68,11 +71,12 @@ def _raise_cancelled(*_: object) -> NoReturn:
     raise _Cancelled
 
 
-def _relay(job: RemoteJob, argv: Sequence[str], environ: Mapping[str, str]) -> int:
+def _relay(
+    job: RemoteJob, reporter: "_Reporter", argv: Sequence[str], environ: Mapping[str, str]
+) -> int:
     documents = parcels.read(sys.stdin.buffer)
     own_defaults = client_ppd.as_options(queue_ppd.load(environ.get("PPD", "")))
     options = own_defaults | syntax.parse(argv[5])
-    reporter = _Reporter(job.queue, environ.get("PRINTER_STATE_REASONS", ""))
     while True:
         try:
             job.submit(argv[3], int(argv[4]), options, documents)
@@ -115,7 +119,7 @@ def _follow(job: RemoteJob, reporter: "_Reporter") -> int:
         if message:  # Of a completed job's messages, cupsd keeps only a warning.
             warn(message)
         else:
-            reporter.tell("Printed.", *reporter.reasons)
+            say("INFO", "Printed.")
         return _COMPLETED
     if job_state == remote_job.HELD:
         say("ERROR", f"{job.queue} holds the job. {message}")
@@ -138,7 +142,7 @@ class _Reporter:
 
     def __init__(self, queue: CupsQueue, earlier_reasons: str) -> None:
         self._queue = queue
-        self.reasons = set(earlier_reasons.split(",")) & state.REASONS
+        self._reasons = set(earlier_reasons.split(",")) & state.REASONS
         self._message = ""
 
     def mirror_server(self) -> None:
@@ -152,10 +156,17 @@ class _Reporter:
         self.tell(message, *(reason for reason in reasons if reason in state.REASONS))
 
     def tell(self, message: str, *reasons: str) -> None:
-        now = set(reasons)
-        for sign, names in (("+", now - self.reasons), ("-", self.reasons - now)):
-            if names:
-                say("STATE", sign + ",".join(sorted(names)))
+        self._set_reasons(set(reasons))
         if message != self._message:
             say("INFO", message)
-        self._message, self.reasons = message, now
+        self._message = message
+
+    def forget_errors(self) -> None:
+        """Nobody watches the server between jobs, so an error would outlast its cause."""
+        self._set_reasons({reason for reason in self._reasons if not reason.endswith("-error")})
+
+    def _set_reasons(self, now: set[str]) -> None:
+        for sign, names in (("+", now - self._reasons), ("-", self._reasons - now)):
+            if names:
+                say("STATE", sign + ",".join(sorted(names)))
+        self._reasons = now

@@ -77,7 +77,8 @@ def who_may(name: str) -> list[str]:
             "To withdraw one: sudo lpadmin -p NAME -o printer-is-shared=false"
         )
     uri = queues.on_this_server(name)._replace(server=socket.gethostname()).uri()
-    return [*said, f"On another till: sudo tillroll add {name} --uri {uri}"]
+    command = f"sudo tillroll add {name} --uri {uri}"
+    return [*said, f"On another till, with this machine's name or its address: {command}"]
 
 
 def _who_opens_the_drawer(name: str) -> str:

@@ -141,13 +141,13 @@ def test_a_job_waits_for_a_server_that_is_off(cups, joined):
     assert cups.wait(job).state == "completed" and len(shared.printer.receipts()) == 1
 
 
-def test_a_cancel_reaches_the_server(cups, joined):
+def test_a_cancel_reaches_the_server_and_leaves_no_stale_fault(cups, joined):
     shared = joined()
-    shared.server.run("cupsdisable", shared.queue)
+    shared.printer.inject(Fault.PAPER_OUT)
     job = cups.lp("front", ORDER)
-    until(lambda: "paused" in cups.queue("front").message)
+    until(lambda: cups.queue("front").reasons)
     cups.run("cancel", job)
-    until(lambda: not _jobs_left(shared))
+    until(lambda: not _jobs_left(shared) and not cups.queue("front").reasons)
 
 
 @pytest.mark.parametrize("printed_meanwhile", [False, True])
