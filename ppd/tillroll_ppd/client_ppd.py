@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 from tillroll_ppd.queue_ppd import MODEL_KEYWORD, SERVER_DEFAULT, SERVER_MODEL_KEYWORD, QueuePpd
 
+_FORMAT = "*TillrollClientFormat: 1"
 _OPTION_PREFIX = "till-default-"
 
 _WHOLE_STATEMENT = r'\*(?P<keyword>[\w.-]+)( [^:"]+)?: ("[^"]*"|[^"]+)'
@@ -28,7 +29,7 @@ def from_servers(ppd: str, own_lines: list[str]) -> str:
             defaults.append(f"*{SERVER_DEFAULT}{line.removeprefix('*Default')}")
     # With this, cupsd leaves job sheets to the server, and never shares the queue onwards.
     remote = '*APRemoteQueueID: ""'
-    return "\n".join([*lines, *defaults, *own_lines, remote]) + "\n"
+    return "\n".join([*lines, *defaults, *own_lines, remote, _FORMAT]) + "\n"
 
 
 def chosen_on_the_till(ppd: QueuePpd) -> dict[str, str]:
