@@ -203,3 +203,18 @@ def test_a_queue_that_renders_on_the_till_is_advised_to_become_a_client(cups, sh
     assert _doctor(cups) == []
     assert cups.wait(cups.lp("front", ORDER)).state == "completed"
     assert shared.new_paper()[1] == 1
+
+
+def test_a_job_that_the_server_holds_is_held_until_the_till_releases_it(cups, joined):
+    shared = joined(**{"job-hold-until-default": "indefinite"})
+    job = cups.lp("front", ORDER)
+    until(lambda: cups.job(job).state == "held" and "holds the job" in cups.job(job).message)
+    cups.run("lp", "-i", job, "-H", "resume")
+    assert cups.wait(job).state == "completed" and len(shared.printer.receipts()) == 1
+
+
+def test_a_blank_job_opens_the_servers_drawer(cups, joined):
+    shared = joined()
+    cups.run("lp", "-d", "front", "-o", "CashDrawer=Before", input="\n")
+    until(lambda: shared.printer.pulses)
+    assert shared.new_paper() == ([], 1)

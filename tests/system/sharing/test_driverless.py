@@ -93,9 +93,9 @@ def test_lps_own_finishings_leave_the_cut_on_and_a4_still_prints(lp):
     assert [receipt.cut for receipt in printer.receipts()] == ["Partial"]
 
 
-def test_draft_quality_selects_its_preset(share, tmp_path):
-    shared, photo = share("generic-80"), sample("photo-exif-rotated.jpg")
-    for quality, dither in ((3, "Threshold"), (4, "Auto")):
+def test_a_quality_selects_its_preset_and_normal_keeps_the_defaults(share, tmp_path):
+    shared, photo = share("generic-80", Dither="Ordered"), sample("photo-exif-rotated.jpg")
+    for quality, dither in ((3, "Threshold"), (4, "Ordered"), (5, "Auto")):
         [(dots, _)] = _from_a_phone(shared, tmp_path, photo, "image/jpeg", quality=quality)
         assert dots == paper(photo, Dither=dither).receipts()[0].dots
 
