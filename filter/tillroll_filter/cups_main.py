@@ -57,10 +57,13 @@ def main(
 def _pass_on(path: str, environ: Mapping[str, str]) -> None:
     """A client queue draws nothing: the server gets each file as it came."""
     from tillroll_core import parcels
+    from tillroll_ppd.generate import TYPES
 
+    # CUPS has converted any other type for us, but still names the original.
+    mime_type = environ.get("CONTENT_TYPE", "")
+    mime_type = mime_type if mime_type in TYPES else "application/octet-stream"
     with open(path, "rb") as file, open(1, "wb", closefd=False) as backend:
-        document = parcels.Document(environ.get("CONTENT_TYPE", "application/octet-stream"), file)
-        parcels.write(backend, document, is_last=_place(path).last)
+        parcels.write(backend, parcels.Document(mime_type, file), is_last=_place(path).last)
 
 
 def _limits() -> config.Limits:

@@ -15,6 +15,8 @@ from rig.cups import private_cups, until
 from tillroll_emulator.faults import Fault
 
 TICKET = "ticket-wider-than-long.pdf"
+# A picture that one of CUPS's own filters converts before ours sees it.
+SUN_RASTER = bytes.fromhex("59a66a95 00000010 00000010 00000008 00000100 00000001") + bytes(264)
 
 
 @pytest.fixture
@@ -50,6 +52,7 @@ def test_every_input_gives_the_same_paper_as_on_the_server(cups, joined, tmp_pat
         ([sample("order-utf16-crlf.txt")], {}),
         ([write(tmp_path, "Борщ 320\n".encode("cp1251"), "legacy")], {"TextEncoding": "cp1251"}),
         ([sample("logo-transparent.png")], {}),
+        (["-n", 2, write(tmp_path, SUN_RASTER, "sun")], {}),
         (["-o", "raw", write(tmp_path, b"Tea" + PULSE + CUT, "raw")], {}),
         ([case("text-first.bin")], {}),
         ([ORDER, sample(TICKET)], {}),
