@@ -12,6 +12,10 @@ add_printer till epson-tm-t20iii
 for document in receipt-80.pdf invoice-a4.pdf order-enscript-a4.ps order.txt; do
     print till $document
 done
+tillroll add client --uri ipp://127.0.0.1/printers/till
+lp -s -d client receipt-80.pdf
+expect_receipts till 5
+wait_for '[ -z "$(lpstat -o client)" ]'
 
 echo "== With the daemon, and the libraries that come from Debian"
 configure

@@ -20,7 +20,7 @@ wait_for() {
 
 start_cups() {
     # CUPS's own backends would search for printers whenever lpinfo runs.
-    find /usr/lib/cups/backend /usr/lib/cups/driver ! -type d ! -name escpos -delete
+    find /usr/lib/cups/backend /usr/lib/cups/driver ! -type d ! -name escpos ! -name tillroll -delete
     rm -f /run/cups/cupsd.pid
     cupsd
     wait_for 'lpstat -r | grep "is running"'
@@ -33,8 +33,9 @@ add_printer() {
     shift 2
     [ -d emulator ] || dpkg-deb --extract new.deb emulator
     mkfifo "$name.faults"
-    PYTHONPATH=$(echo emulator/usr/lib/tillroll/lib/*/site-packages) python3 -m tillroll_cli \
-        emulate --model "$model" --out "$name.paper" --json "$@" \
+    # Its serial port is kept out of /tmp, where it would pass for something that a purge left.
+    TMPDIR=/trial PYTHONPATH=$(echo emulator/usr/lib/tillroll/lib/*/site-packages) \
+        python3 -m tillroll_cli emulate --model "$model" --out "$name.paper" --json "$@" \
         <>"$name.faults" >"$name.log" 2>&1 &
     wait_for '[ "$(count "$name" ready)" = 1 ]'
     tillroll add "$name" --model "$model" --uri "$(grep -o 'escpos:[^"]*' "$name.log")"

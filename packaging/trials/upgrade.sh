@@ -53,11 +53,12 @@ expect_receipts kitchen 2
 echo "== Taking the new options, as docs/installing.md says"
 lpadmin -p kitchen -o Fit-default=Shrink
 print kitchen invoice-a4.pdf
-lpadmin -p counter -m tillroll/epson-tm-t20iii.ppd
-lpadmin -p counter -o Fit=Shrink -o PageHeaders=Keep -o TrimBlank=False -o TextFont=Raster \
-    -o TextCommands=Drop -o RawRepair=False
+tillroll add counter
+old_ways="Fit=Shrink PageHeaders=Keep TrimBlank=False TextFont=Raster TextCommands=Drop
+    RawRepair=False"
+lpadmin -p counter $(printf ' -o %s' $old_ways)
 lpoptions -p counter -l >options
-for default in CutMedia=EndOfPage Fit=Shrink PageHeaders=Keep TextCommands=Drop; do
+for default in CutMedia=EndOfPage $old_ways; do
     grep -q "^${default%=*}/.*[*]${default#*=}" options || fail "the queue lacks $default."
 done
 print counter invoice-a4.pdf
