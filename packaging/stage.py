@@ -25,7 +25,6 @@ def main(root: Path) -> None:
     sys.path.insert(0, str(root / SITE))
     os.environ["TILLROLL_HOME"] = str(root / "nowhere")  # Leaves this machine's own profiles out.
     install_into_cups(root)
-    install_system_files(root)
     install_help(root)
 
 
@@ -79,15 +78,6 @@ def install_into_cups(root: Path) -> None:
     runtime = launchers.Runtime(PYTHON, [f"/{SITE}", DEBIAN_SITE])
     installation.install_programs(str(root / "usr/lib/cups"), runtime)
     installation.install_ppds(str(root / "usr/share/cups"))
-
-
-def install_system_files(root: Path) -> None:
-    files = root / SITE / "tillroll_cli/system"
-    for name, folder in (
-        ("tillroll.service", "lib/systemd/system"),
-        ("60-tillroll.rules", "lib/udev/rules.d"),
-    ):
-        write(root / folder / name, (files / name).read_text())
 
 
 def install_help(root: Path) -> None:

@@ -5,6 +5,7 @@ echo "== Adding a queue and printing"
 ! command -v cc >/dev/null || fail "the package brought a compiler."
 expect_compiled
 [ -L /etc/systemd/system/multi-user.target.wants/tillroll.service ] || fail "the unit is off."
+[ -f /lib/udev/rules.d/60-tillroll.rules ] || fail "the udev rule is missing."
 start_cups
 lpinfo -m | grep -q '^tillroll/epson-tm-t20iii.ppd' || fail "CUPS does not list the PPDs."
 lpinfo -v | grep -q escpos || fail "CUPS does not list the backend."
