@@ -61,7 +61,7 @@ lpoptions -p counter -l >options
 for default in CutMedia=EndOfPage $old_ways; do
     grep -q "^${default%=*}/.*[*]${default#*=}" options || fail "the queue lacks $default."
 done
-print counter invoice-a4.pdf
+print counter -P 1 invoice-a4.pdf  # This queue cuts after each page.
 stop_daemon
 
 remove_and_purge
