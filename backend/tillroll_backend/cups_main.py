@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from tillroll_backend.device import uri
 from tillroll_backend.job.delivery import Delivery, Outcome
@@ -10,7 +11,9 @@ from tillroll_backend.job.finisher import Finisher, Job
 from tillroll_backend.job.intake import Intake
 from tillroll_backend.job.loop import Cancel, Loop
 from tillroll_backend.printer import state
-from tillroll_core import models, policy, signals
+from tillroll_backend.printer.dialogue import no_trace
+from tillroll_backend.transports.base import poll
+from tillroll_core import cupsd_conf, models, policy, signals
 from tillroll_core.config import QueueRules
 from tillroll_core.settings import Settings
 from tillroll_ppd import job as cups_job
@@ -39,10 +42,30 @@ def main(
         cancel = Cancel(launcher)
     try:
         # The filter has warned of the same options.
-        return _deliver(cups_job.read(argv, environ, lambda _: None), environ, cancel)
+        status = _deliver(cups_job.read(argv, environ, lambda _: None), environ, cancel)
     except (TillrollError, OSError) as error:
         say("ERROR", str(error))
-        return _STOP_QUEUE  # Every job would meet the same, and none must be lost to it.
+        status = _STOP_QUEUE  # Every job would meet the same, and none must be lost to it.
+    is_piped = len(argv) == 6 and not os.isatty(0)
+    if status != _COMPLETED and is_piped and not _skip_input(cancel):
+        return _COMPLETED  # cupsd has stopped the job itself, and keeps the state that it chose.
+    return status
+
+
+def _skip_input(cancel: Cancel) -> bool:
+    """Read to the end, and say whether that came.
+
+    cupsd aborts a job whose backend exits with anything but 0 before the last file has started.
+    After a cancel it starts no more files, and may keep the pipe open.
+    """
+    is_cancelled = False
+    while True:
+        readable = tuple(poll({}, [0] if is_cancelled else [0, cancel.descriptor], 1.0))
+        if 0 in readable and not os.read(0, 1 << 16):
+            return True
+        if is_cancelled and not readable:
+            return False
+        is_cancelled |= cancel.is_asked(readable)
 
 
 def _list_devices() -> int:
@@ -62,21 +85,21 @@ def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
     finisher = Finisher(
         Job(_key(job), job.id, job.queue, job.user, settings, refusal), profile, warn
     )
-    intake = Intake(
-        profile, framed=framed, skip_receipts=finisher.confirmed, may_open_drawer=not refusal
-    )
+    intake = Intake(profile, framed=framed, earlier=finisher.progress, may_open_drawer=not refusal)
+    cupsd = cupsd_conf.read(environ)
     delivery = Delivery(
         intake.spool,
         finisher,
         profile,
         time.monotonic(),
         expires_at=_expiry(job, rules),
-        may_pass_on="CLASS" in environ and not finisher.confirmed,
+        may_pass_on="CLASS" in environ and not finisher.progress.receipts,
+        trace=partial(say, "DEBUG") if cupsd.logs_debug else no_trace,
     )
     source = 0 if job.file is None else os.open(job.file, os.O_RDONLY)
     copies = 1 if job.file is None else job.settings.copies
     loop = Loop(delivery, intake, address, profile, source=source, copies=copies, cancel=cancel)
-    reporter = _Reporter(delivery)
+    reporter = _Reporter(delivery, cupsd.max_job_seconds)
     loop.run(reporter.report)
     status = reporter.conclude()
     # A SIGTERM may be cupsd stopping, and then the job's next run is no reprint.
@@ -99,7 +122,9 @@ def _key(job: CupsJob) -> str:
 def _expiry(job: CupsJob, rules: QueueRules) -> float:
     if not rules.expire_seconds:
         return float("inf")
-    created = job.attributes.get("time-at-creation", "")
+    # A job that has ended once has been restarted by hand, and its wait starts afresh.
+    is_restarted = job.attributes.get("time-at-completed", "0") not in ("", "0")
+    created = "" if is_restarted else job.attributes.get("time-at-creation", "")
     # CUPS counts whole seconds. The doubt goes to the job.
     age_seconds = max(time.time() - int(created) - 1, 0) if created.isdecimal() else 0
     return time.monotonic() + rules.expire_seconds - age_seconds
@@ -111,8 +136,10 @@ class _Reporter:
     All that can pass is said as INFO: a job's message never steps down from a WARNING.
     """
 
-    def __init__(self, delivery: Delivery) -> None:
+    def __init__(self, delivery: Delivery, max_job_seconds: float) -> None:
         self._delivery = delivery
+        self._renewal_seconds = max_job_seconds / 3 or float("inf")
+        self._renewed_at = time.monotonic()
         self._reasons: frozenset[str] | None = None  # Unknown: earlier jobs have left theirs.
         self._message = ""
         self._pages = 0
@@ -123,8 +150,11 @@ class _Reporter:
             self._set_reasons(frozenset(now.reasons))
         if is_waiting_its_turn:
             self._inform("Waiting for another queue's job on this printer.")
-        elif now.reasons or self._message:
-            self._inform(now.message if now.reasons else "Printing.")
+        elif now.reasons or now is state.NO_INPUT:
+            self._inform(now.message)
+        elif self._message:
+            self._inform("Printing.")
+        self._renew_time_limit()
         for _ in range(self._delivery.pages - self._pages):
             say("PAGE", "1 1")
         self._pages = self._delivery.pages
@@ -148,6 +178,16 @@ class _Reporter:
             case Outcome.FAILED:
                 say("ERROR", delivery.failure)
         return _CANCELLED
+
+    def _renew_time_limit(self) -> None:
+        """cupsd cancels a job after MaxJobTime, counted from the last change of a reason.
+
+        This reason is the only one whose change cupsd does not write to disk.
+        """
+        if time.monotonic() - self._renewed_at >= self._renewal_seconds:
+            self._renewed_at = time.monotonic()
+            say("STATE", "+connecting-to-device")
+            say("STATE", "-connecting-to-device")
 
     def _set_reasons(self, reasons: frozenset[str]) -> None:
         if reasons == self._reasons:

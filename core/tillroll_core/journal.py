@@ -12,14 +12,19 @@ from typing import NamedTuple
 
 from tillroll_core import files, paths
 
-FORMAT = 1
+FORMAT = 2  # In 1, a line had no checksum of the receipts.
 
 # A file that outgrows this loses its older half. That keeps some 100,000 jobs.
 _MAX_FILE_BYTES = 64 * 1024
 
 
+class Progress(NamedTuple):
+    receipts: int = 0  # That have printed, from the job's first.
+    checksum: int | None = 0  # Of their bytes, if it is known.
+
+
 class Entry(NamedTuple):
-    confirmed: int = 0  # Receipts, from the job's first. Back to 0 once the job has finished.
+    progress: Progress = Progress()  # Back to none once the job has finished.
     drawer_spent: bool = False  # The job has had its one opening, or its chance of one.
 
 
@@ -46,17 +51,20 @@ class Journal:
                 lines = file.read().split(b"\n")
         except FileNotFoundError:
             return Entry()
-        start = b"%d %s " % (FORMAT, self._key)
+        starts = tuple(b"%d %s " % (version, self._key) for version in (1, FORMAT))
         for line in reversed(lines):
-            if line.startswith(start) and _sealed(line.rpartition(b" ")[0]) == line:
-                confirmed, drawer_spent = map(int, line.split()[2:4])
-                return Entry(confirmed, bool(drawer_spent))
+            if line.startswith(starts) and _sealed(line.rpartition(b" ")[0]) == line:
+                receipts, drawer_spent, *checksum = map(int, line.split()[2:-1])
+                return Entry(Progress(receipts, next(iter(checksum), None)), bool(drawer_spent))
         return Entry()
 
     def write(self, entry: Entry, *, durable: bool = False) -> None:
         """It is safe from a kill at once, and if `durable` from a power cut too."""
+        (receipts, checksum), drawer_spent = entry
+        text = b"%s %d %d" % (self._key, receipts, drawer_spent)
+        text = b"1 " + text if checksum is None else b"%d %s %d" % (FORMAT, text, checksum)
         # The break comes first, to end whatever a power cut left of the line before.
-        line = b"\n" + _sealed(b"%d %s %d %d" % (FORMAT, self._key, *entry))
+        line = b"\n" + _sealed(text)
         folder = os.open(paths.make_folder(self._folder), os.O_RDONLY)
         try:
             fcntl.flock(folder, fcntl.LOCK_EX)

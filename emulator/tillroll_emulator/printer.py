@@ -82,6 +82,11 @@ class Printer:
         return bytes(self._transmitter.sent)
 
     @property
+    def travel_mm(self) -> float:
+        """How far the paper has moved in all."""
+        return self._paper.travel_rows * self.profile.head.row_mm
+
+    @property
     def beeps(self) -> int:
         return self._firmware.engine.finishing.beeps
 

@@ -37,6 +37,11 @@ def reset(profile: Profile) -> bytes:
     return RESET + dot_units(profile) + one_way
 
 
+def select_printer(profile: Profile) -> bytes:
+    """A customer display on the same line may have been selected in its place."""
+    return b"\x1b=\x01" if profile.has("ESC =") else b""
+
+
 def dot_units(profile: Profile) -> bytes:
     """Count positions and feeds in dots. The default is half a dot on some models."""
     if not profile.has("GS P"):

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 MM_PER_INCH = 25.4
 
+PaperKind = Literal["Roll", "Label", "BlackMark", "Form"]
 GraphicsMode = Literal["Raster", "Column", "Stored"]  # GS v 0, ESC *, GS ( L
 
 
@@ -35,7 +36,7 @@ class Paper(NamedTuple):
     width_mm: float = 58.0
     # The first is the default. FF finds the next label and GS FF the next black mark. Nothing
     # finds the next form, so the encoder counts its way there.
-    kinds: tuple[Literal["Roll", "Label", "BlackMark", "Form"], ...] = ("Roll",)
+    kinds: tuple[PaperKind, ...] = ("Roll",)
     form_lengths_mm: tuple[float, ...] = ()  # The forms that it takes. The first is the default.
     # What ESC J and ESC 3 count in after a reset. GS P, where listed, changes it.
     feed_unit_mm: float = 0.125

@@ -13,9 +13,9 @@ from tillroll_protocol.profile import Profile
 XON, XOFF = 0x11, 0x13
 POLL = b"\x10\x04\x01\x10\x04\x02\x10\x04\x03\x10\x04\x04"  # DLE EOT 1 to 4
 ASB_ON, ASB_OFF = b"\x1da\x0f", b"\x1da\x00"
-ASK_DRAWER = b"\x1bu\x00"  # ESC u
 ASK_MAKER, ASK_MODEL = b"\x1dIB", b"\x1dIC"  # GS I 66 and 67
 
+_ASK_DRAWER = b"\x1bu\x00"  # ESC u
 _BARRIERS = {"GS r": b"\x1dr\x01", "GS I": b"\x1dI\x01", "ESC v": b"\x1bv", "FS v": b"\x1cv"}
 _OWN_BARRIERS = {"tp": "ESC v", "weihuang": "FS v"}
 _BLOCK_STARTS = b"\x35\x37\x3b\x3d\x5f"
@@ -46,7 +46,7 @@ class Condition(NamedTuple):
 
 class Reply(NamedTuple):
     # "answer" is one byte, whose meaning only the order of asking tells.
-    kind: Literal["poll", "asb", "answer", "token", "text"]
+    kind: Literal["poll", "asb", "answer", "id", "text"]
     data: bytes
 
 
@@ -59,13 +59,34 @@ def has_asb(profile: Profile) -> bool:
 
 
 def barrier_name(profile: Profile) -> str | None:
+    """The question that is answered by one byte, in its turn. A model with ids has one too."""
     name = _OWN_BARRIERS.get(profile.status.dialect, profile.status.barrier)
-    return name if profile.has(name) else None
+    names = ("GS r", "GS I", "ESC v") if name == "GS ( H" else (name,)
+    return next(filter(profile.has, names), None)
 
 
-def barrier(name: str, token: bytes = b"") -> bytes:
-    """Only GS ( H carries the token, which is four printable bytes."""
-    return b"\x1d(H\x06\x0000" + token if name == "GS ( H" else _BARRIERS[name]
+def barrier(profile: Profile, repeats: int) -> bytes:
+    """That question, so many times. On the TP the first asks for the drawer instead."""
+    question = _BARRIERS.get(barrier_name(profile) or "", b"")
+    return (_ASK_DRAWER if _asks_drawer(profile) else question) + question * (repeats - 1)
+
+
+def _asks_drawer(profile: Profile) -> bool:
+    return profile.status.dialect == "tp" and profile.has("ESC u")
+
+
+def has_ids(profile: Profile) -> bool:
+    return profile.status.barrier == "GS ( H" and profile.status.dialect not in _OWN_BARRIERS
+
+
+def ask_id(four_printable_bytes: bytes) -> bytes:
+    """GS ( H. The printer echoes the id once the print data just before it is on paper."""
+    return b"\x1d(H\x06\x0000" + four_printable_bytes
+
+
+def count_polls(data: bytes) -> int:
+    """How many DLE EOTs a printer would answer, wherever they are."""
+    return sum(data.count(POLL[at : at + 3]) for at in range(0, len(POLL), 3))
 
 
 def gets_one_byte(name: str, last_byte: int) -> bool:
@@ -80,8 +101,9 @@ def recovery(profile: Profile, condition: Condition) -> bytes:
     jammed = condition.faults & {Fault.CUTTER, Fault.CARRIAGE}
     if not jammed or Fault.COVER_OPEN in condition.faults or not profile.has("DLE ENQ"):
         return b""
-    # SNBC has only the form that also empties the buffer.
-    return b"\x10\x05\x02" if profile.status.dialect == "snbc" else b"\x10\x05\x01"
+    # Some have only the form that also empties the buffer.
+    keeps_buffer = profile.has("DLE ENQ", 1) and profile.status.dialect != "snbc"
+    return b"\x10\x05\x01" if keeps_buffer else b"\x10\x05\x02"
 
 
 def from_poll(printer: int, cause: int, error: int, paper: int) -> Condition:
@@ -105,8 +127,9 @@ def from_asb(frame: bytes) -> Condition:
     return _condition(signs | _errors(frame[1]), bool(frame[0] & 0x04))
 
 
-def from_barrier(profile: Profile, answer: int, drawer_high: bool | None = None) -> Condition:
-    """What the answer to the model's barrier says besides."""
+def from_barrier(profile: Profile, answers: bytes) -> Condition:
+    """What the answers to `barrier` say besides."""
+    answer, drawer_high = answers[-1], bool(answers[0] & 0x01) if _asks_drawer(profile) else None
     if profile.status.dialect == "tp":
         signs = {Fault.PAPER_OUT: answer & 0x01}
     elif profile.status.dialect == "weihuang":  # 08, a ticket not taken, stops nothing.
@@ -151,6 +174,10 @@ class Decoder:
     def feed(self, data: bytes) -> list[Reply]:
         return [reply for byte in data if (reply := self._take(byte))]
 
+    def forget_unfinished(self) -> None:
+        """After a pause: what began like a frame or a block was noise."""
+        self._frame.clear()
+
     def _take(self, byte: int) -> Reply | None:
         if byte in (XON, XOFF) and self._dialect != "weihuang":  # There they are states.
             return None
@@ -181,5 +208,5 @@ class Decoder:
         if byte:  # It was noise that only began like a block.
             return self._take(byte)
         if block.startswith(b"\x37\x22"):
-            return Reply("token", block[2:])
+            return Reply("id", block[2:])
         return Reply("text", block[1:]) if block[0] == 0x5F else None

@@ -5,9 +5,10 @@ import pytest
 from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 from kit.simulation import Till, job, known, printed, receipts, strike
 from rig.receipts import document, joined
-from tillroll_backend.job.delivery import MAX_TRIES, Outcome, Phase
-from tillroll_backend.job.feeder import Link
+from tillroll_backend.job.delivery import MAX_TRIES, Outcome
 from tillroll_backend.job.intake import FILTER_DIED
+from tillroll_backend.job.phases import Phase
+from tillroll_backend.printer.link import Link
 from tillroll_backend.printer.record import Record
 from tillroll_core import audit
 from tillroll_emulator.printer import Printer
@@ -29,7 +30,7 @@ def test_receipts_are_confirmed_in_each_dialect_with_no_foreign_command(model):
     assert till.print(job(model)) is Outcome.PRINTED
     assert (printed(till), till.delivery.pages) == ([0, 1, 2], 3)
     assert not till.printer.complaints
-    assert (till.memory.padding, till.memory.torn, till.memory.answers_due) == (0, False, False)
+    assert (till.record.padding, till.record.torn, till.record.answers_due) == (0, None, 0)
 
 
 @pytest.mark.parametrize("model", DIALECTS)
@@ -131,7 +132,7 @@ def test_a_printer_that_comes_back_under_another_name_is_still_brought_into_step
     strike(till, "link-drop", 1000, seconds=1)
     delivery = till.start(job())
     till.until(lambda: delivery.phase is Phase.AWAY and till.reasons)
-    till.memory = Record()
+    till.record = Record()
     assert till.finish() is Outcome.PRINTED
     assert (printed(till), till.printer.complaints) == ([0, 1, 2], [])
 
@@ -195,7 +196,7 @@ def test_a_mute_printer_whose_link_breaks_gets_the_receipts_again():
 def test_a_printer_that_is_slow_to_answer_is_not_taken_for_mute():
     till = Till(reply_seconds=1.5)
     assert [till.print(job(GENERIC, 1)) for _ in range(2)] == [Outcome.PRINTED] * 2
-    assert till.memory.answered == {"DLE EOT", "GS r"}
+    assert till.record.answered == {"DLE EOT", "GS r"}
 
 
 def test_a_printer_that_is_silent_only_while_out_of_paper_is_waited_for():
@@ -260,7 +261,7 @@ def test_cancel_ends_within_two_seconds_on_a_boundary_with_realtime_on(model, li
         commands.realtime_off(profile)
     )
     assert (till.printer.unfinished, till.printer.pulses, till.printer.complaints) == (b"", [], [])
-    assert (till.memory.padding, till.memory.torn) == (0, False)
+    assert (till.record.padding, till.record.torn) == (0, None)
 
 
 def test_bands_that_are_split_for_a_slow_line_print_the_same():
@@ -314,7 +315,7 @@ def test_input_that_stops_short_fails_at_once_even_without_a_printer(data):
     till = Till()
     till.printer.inject("link-drop")
     assert till.print(data, cash_drawer="Before") is Outcome.FAILED
-    assert (till.delivery.failure, till.printer.received) == (FILTER_DIED, b"")
+    assert till.delivery.failure.endswith(FILTER_DIED) and not till.printer.received
 
 
 def test_a_filter_that_fails_half_way_keeps_its_message_and_its_whole_receipts():
@@ -323,6 +324,7 @@ def test_a_filter_that_fails_half_way_keeps_its_message_and_its_whole_receipts()
     till.start(document(receipts()[:1], ending=None) + half, ended=False, cash_drawer="After")
     till.wait(1)
     till.intake.feed(Frame(Kind.FAILURE, b"Page 2 is damaged.").pack())
+    till.intake.end()
     assert till.finish() is Outcome.FAILED
     assert (till.delivery.failure, printed(till)) == ("Page 2 is damaged.", [0])
     assert [bool(piece.cut) for piece in till.printer.receipts()] == [True, True]

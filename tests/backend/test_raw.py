@@ -11,10 +11,11 @@ from kit.samples import OUTSIDE
 from kit.simulation import Till
 from rig.receipts import ink
 from tillroll_backend.job.delivery import Outcome
-from tillroll_backend.job.feeder import Link
 from tillroll_backend.job.intake import Intake
 from tillroll_backend.job.raw import RawReader
+from tillroll_backend.printer.link import Link
 from tillroll_core import audit, models
+from tillroll_core.journal import Progress
 from tillroll_emulator.preview import print_stream
 from tillroll_protocol import commands
 from tillroll_protocol.parser import Parser
@@ -161,7 +162,7 @@ def test_a_printer_is_left_alone_while_it_stores_a_jobs_logo():
     ids=["images", "text", "unparsed"],
 )
 def test_memory_does_not_grow_with_a_job(chunk):
-    intake = Intake(EPSON, framed=False, skip_receipts=0, may_open_drawer=True)
+    intake = Intake(EPSON, framed=False, earlier=Progress(), may_open_drawer=True)
     chunk = chunk.ljust(65000, b"x")
     tracemalloc.start()
     for _ in range(25):

@@ -123,11 +123,11 @@ def test_a_poll_tidies_up_after_a_job_that_was_killed_inside_a_band():
         names = device_key(address.device), str(address.device)
         with socket.create_connection(("127.0.0.1", server.port)) as killed:
             killed.sendall(band[:500])
-        RecordFile(*names).save(Record(padding=len(band), torn=True))
+        RecordFile(*names).save(Record(padding=len(band), torn="Roll"))
         assert read(server).contact == "answering"
         [torn] = until(lambda: [piece for piece in server.printer.receipts() if piece.cut])
         assert (torn.text, server.printer.complaints) == ("", [])
-        assert RecordFile(*names).memory == Record(answered=frozenset({"DLE EOT"}))
+        assert RecordFile(*names).record == Record(answered=frozenset({"DLE EOT"}))
 
 
 @pytest.mark.parametrize(

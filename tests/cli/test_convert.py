@@ -68,7 +68,7 @@ def test_a_cancel_ends_on_a_command_boundary_with_real_time_commands_on(is_raw, 
 def test_a_raw_job_comes_out_unchanged_even_if_it_ends_inside_a_command(tmp_path):
     raw = convert(RECEIPT, copies=2)[:-2000]
     (tmp_path / "raw").write_bytes(raw)
-    assert convert(tmp_path / "raw") == raw
+    assert convert(tmp_path / "raw", warnings=[]) == raw
 
 
 def test_the_time_limit_stops_even_pdfium(home, tmp_path):

@@ -5,16 +5,16 @@ import itertools
 
 from kit.profiles import GENERIC
 from rig.receipts import document, found, marked
-from tillroll_backend.job.delivery import Delivery, Phase
-from tillroll_backend.job.feeder import Link
+from tillroll_backend.job.delivery import Delivery
 from tillroll_backend.job.finisher import Finisher, Job
 from tillroll_backend.job.intake import Intake
+from tillroll_backend.job.phases import Phase
+from tillroll_backend.printer.link import Link
 from tillroll_backend.printer.record import Record
 from tillroll_core import models
 from tillroll_core.settings import Settings
 from tillroll_emulator.printer import Printer
 
-TICK_SECONDS = 0.02
 _IN_FLIGHT_BYTES = 2048  # What the link holds, and loses when it breaks.
 _keys = itertools.count()
 
@@ -22,25 +22,28 @@ _keys = itertools.count()
 class Till:
     """One printer, and what the backends that work it one after another remember of it."""
 
-    def __init__(self, model="generic-80", link=None, port_survives=False, **options):
+    def __init__(
+        self, model="generic-80", link=None, port_survives=False, tick_seconds=0.02, **options
+    ):
+        self._tick_seconds = tick_seconds
         self.profile = models.load(model)
         self.printer = Printer(self.profile, **options)
         self.link = link or Link()
         self.port_survives = port_survives  # As a serial port does, when its printer loses power.
-        self.memory = Record()
+        self.record = Record()
         self.now = 0.0
         self.warnings = []
         self.reasons = set()  # All that were ever reported.
         self._in_flight = b""
-        self._connection = None
+        self._connection = self.delivery = None
 
     def start(self, data, *, raw=False, ended=True, key=None, refusal=None, limits=None, **options):
         settings = Settings(**options, explicit=frozenset(options))
         facts = Job(key or f"job-{next(_keys)}", 7, "till", "ann", settings, refusal)
         self.finisher = Finisher(facts, self.profile, self.warnings.append)
-        skip = self.finisher.confirmed
+        earlier = self.finisher.progress
         self.intake = Intake(
-            self.profile, framed=not raw, skip_receipts=skip, may_open_drawer=not refusal
+            self.profile, framed=not raw, earlier=earlier, may_open_drawer=not refusal
         )
         self.intake.feed(data)
         if ended:
@@ -50,6 +53,10 @@ class Till:
             self.intake.spool, self.finisher, self.profile, self.now, **(limits or {})
         )
         return self.delivery
+
+    @property
+    def has_sent_all(self):
+        return not (self.delivery.outgoing or self._in_flight)
 
     def print(self, data, **more):
         self.start(data, **more)
@@ -76,15 +83,15 @@ class Till:
         self.delivery.phase = Phase.DONE
 
     def tick(self):
-        self.now += TICK_SECONDS
+        self.now += self._tick_seconds
         self.printer.advance(self.now)
         delivery = self.delivery
-        if delivery.phase is Phase.DONE:
+        if delivery is None or delivery.phase is Phase.DONE:
             return
         self._follow_link()
         delivery.step(self.now, len(self._in_flight))
         if self._connection is not None:
-            self.memory = delivery.memory
+            self.record = delivery.record
             self._exchange()
         self.reasons.update(delivery.printer_state.reasons)
 
@@ -93,7 +100,7 @@ class Till:
         if self._connection is None and (printer.is_linked or self.port_survives):
             self._connection = printer.link_losses
             printer.take_replies()
-            delivery.connected(self.link, self.memory, self.now)
+            delivery.connected(self.link, self.record, self.now)
         elif self._connection != printer.link_losses and not self.port_survives:
             self._connection, self._in_flight = None, b""
             delivery.disconnected("There is no link.")
@@ -104,7 +111,9 @@ class Till:
         count = min(len(delivery.outgoing), room)
         self._in_flight += delivery.outgoing[:count]
         delivery.sent(count, self.now)
-        due = self._in_flight[: int(min(link.bytes_per_second * TICK_SECONDS, _IN_FLIGHT_BYTES))]
+        due = self._in_flight[
+            : int(min(link.bytes_per_second * self._tick_seconds, _IN_FLIGHT_BYTES))
+        ]
         taken = printer.receive(due, self.now, overflow=not link.flow_control)
         self._in_flight = self._in_flight[taken if link.flow_control else len(due) :]
         delivery.received(printer.take_replies(), self.now)
@@ -116,11 +125,11 @@ class Till:
         printer, delivery = self.printer, self.delivery
         deadline = self.now + (2 if delivery.awaits_close else 0)
         while printer.is_working and self.now < deadline:
-            self.now += TICK_SECONDS
+            self.now += self._tick_seconds
             printer.advance(self.now)
         delivery.received(printer.take_replies(), self.now)
         delivery.closed(not self._in_flight and self._connection == printer.link_losses)
-        self.memory, self._connection, self._in_flight = delivery.memory, None, b""
+        self.record, self._connection, self._in_flight = delivery.record, None, b""
 
 
 @functools.cache
@@ -137,7 +146,7 @@ def printed(till, *size):
 
 
 def known(model=GENERIC, **more):
-    """A till whose habits an earlier job has found out."""
+    """A till whose printer an earlier job has got to know."""
     till = Till(model, **more)
     till.print(document([]))
     return till

@@ -11,7 +11,7 @@ SPEECH = {
     "12": Reply("poll", b"\x12"),
     "1c000c0f": Reply("asb", b"\x1c\x00\x0c\x0f"),
     "03": Reply("answer", b"\x03"),
-    "37224142433100": Reply("token", b"ABC1"),
+    "37224142433100": Reply("id", b"ABC1"),
     "5f4550534f4e00": Reply("text", b"EPSON"),
     "3b3000": None,
 }
@@ -72,7 +72,7 @@ def test_replies_to_dle_eot(replies, faults):
 def test_one_byte_means_something_else_in_each_dialect(model, answer, faults):
     profile = models.load(model)
     [reply] = Decoder(profile).feed(bytes([answer]))
-    assert status.from_barrier(profile, reply.data[0]).faults == faults
+    assert status.from_barrier(profile, reply.data).faults == faults
 
 
 def test_the_cutter_is_not_tried_while_the_cover_is_open():

@@ -102,11 +102,11 @@ class Lease:
 
     @property
     def descriptors(self) -> list[int]:
-        """Those that become readable when there is reason to call `answer_door`."""
+        """Those that become readable when there is reason to call `take_calls`."""
         listening = [self._listener.fileno()] if self._listener else []
         return listening + [call.descriptor for call in self.calls]
 
-    def answer_door(self) -> None:
+    def take_calls(self) -> None:
         """Bring `calls` and their messages up to date."""
         with suppress(OSError):
             while self._listener:

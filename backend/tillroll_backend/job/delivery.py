@@ -1,39 +1,43 @@
-"""Getting one job onto paper: the state machine. It has no socket and no clock.
-
-    AWAY --link--> GREETING --ready--> SENDING --job's end--> ENDING --> CLOSING --> DONE
-      ^               ^                 |   ^
-      |               |                 v   |
-      |               +--buffer lost-- CHECKING, RESTING
-      +--link lost, from anywhere
+"""Getting one job onto paper. It has no socket and no clock.
 
 The unit is the receipt. We send one, put a barrier behind it, and start the next when the printer
 has answered. A printer that stops keeps its buffer, so then we only wait. When the link or the
-buffer is lost, the spool goes back to the first receipt that was not confirmed.
+buffer is lost, we go back to the first receipt that was not confirmed. A printer that cannot
+confirm gets all its receipts in a row, and they count as sent once the link has closed in good
+order.
 
-A printer that cannot confirm gets all its receipts in a row, and they count as sent once the link
-has closed in good order.
+Three small machines hold the state, each with its transitions in a table:
 
-Whoever drives this reports events, calls `step`, saves `memory` and then sends `outgoing`, which
-is refilled only when it is empty and always ends where a command does.
+- phases.py: what we are doing on the link, and each wait's deadline and reason;
+- receipts.py: which receipts are sent or confirmed, and what hangs out of the printer;
+- printer/barrier.py: the questions that are owed an answer.
+
+This file turns what happens into their events. Whoever drives it reports what the link does, calls
+`step`, saves `record` and then sends `outgoing`, which is refilled only when it is empty and always
+ends where a command does.
 """
 
+import math
 from enum import Enum, auto
 from typing import NamedTuple
 
-from tillroll_backend.job.feeder import Feeder, Link
+from tillroll_backend.job import receipts
+from tillroll_backend.job.feeder import Feeder
 from tillroll_backend.job.finisher import Finisher
+from tillroll_backend.job.phases import STALL_SECONDS, TRANSITIONS, WAITS, Event, Phase
+from tillroll_backend.job.receipts import Paper, Receipts
 from tillroll_backend.job.spool import Spool
-from tillroll_backend.printer import state
-from tillroll_backend.printer.dialogue import Dialogue
-from tillroll_backend.printer.record import LEAST_PADDING, Record, afresh, cut_off, realignment
+from tillroll_backend.printer import cleanup, state
+from tillroll_backend.printer.barrier import Stage
+from tillroll_backend.printer.cleanup import LEAST_PADDING
+from tillroll_backend.printer.dialogue import Dialogue, Trace, no_trace
+from tillroll_backend.printer.link import Link
+from tillroll_backend.printer.record import Record
 from tillroll_backend.printer.state import PrinterState
 from tillroll_protocol.profile import Profile
 
 SILENCE_SECONDS = {"thermal": 3.0, "impact": 15.0}  # Longer than a full buffer takes to print.
-STALE_SECONDS = 1.0  # Answers meant for an earlier connection come closer together than this.
-DOUBT_SECONDS = 10.0  # For a barrier that an unfinished command may have swallowed.
-MEMORY_SECONDS = 3.0  # For a printer to write its NV memory.
-ENDING_SECONDS = 1.5
+SWALLOWED_SECONDS = 10.0  # For a barrier that an unfinished command may have taken as its data.
 PASS_ON_SECONDS = 1.0  # Keeps a job from racing round a class whose printers are all dead.
 MAX_TRIES = 8  # Of one receipt. A weak power supply can fail at the same black bar every time.
 
@@ -41,17 +45,7 @@ _KEEPS_FAILING = (
     f"The printer has lost the same receipt {MAX_TRIES} times. "
     "Check its power supply, its cable and the queue's model, then release the job."
 )
-
-
-class Phase(Enum):
-    AWAY = auto()  # There is no link.
-    GREETING = auto()  # Waiting for the printer to be in step, ready and empty.
-    SENDING = auto()
-    CHECKING = auto()  # Waiting for all that was sent to print.
-    RESTING = auto()  # Leaving the printer alone while it writes its memory.
-    ENDING = auto()  # Leaving the printer tidy.
-    CLOSING = auto()  # The driver is to close the link.
-    DONE = auto()
+_EXPIRED = "The job waited longer than the queue's expire_seconds."
 
 
 class Outcome(Enum):
@@ -70,7 +64,26 @@ class Request(NamedTuple):
     realtime: bytes = b""  # The same, in a form that a stopped printer obeys.
 
 
+class _Clock:
+    """The moments from which deadlines count."""
+
+    def __init__(self, now: float, expires_at: float, pass_on_at: float) -> None:
+        self.now = now
+        self.entered_at = now  # The phase.
+        self.moved_at = now  # The printer took data.
+        self.excused_at = now  # It was stopped, or had yet to get our question.
+        self.unasked_at = now  # It had nothing to take and nothing to answer.
+        self.cancelled_at = math.inf
+        self.expires_at, self.pass_on_at = expires_at, pass_on_at
+
+
 class Delivery:
+    # These last for one connection.
+    _link: Link
+    _dialogue: Dialogue
+    _feeder: Feeder
+    _record: Record  # As it was found. Its padding, paper and resets_at_close are kept current.
+
     def __init__(
         self,
         spool: Spool,
@@ -78,104 +91,87 @@ class Delivery:
         profile: Profile,
         now: float,
         *,
-        expires_at: float = float("inf"),
+        expires_at: float = math.inf,
         may_pass_on: bool = False,
+        trace: Trace = no_trace,
     ) -> None:
-        self._spool, self._finisher, self._profile = spool, finisher, profile
-        self._expires_at = expires_at
-        self._pass_on_at = now + PASS_ON_SECONDS if may_pass_on else float("inf")
-        self._now = self._waiting_since = now
-        self._moved_at = now  # When the printer last took data.
-        self._end_by = float("inf")
+        self._spool, self._finisher, self._profile, self._trace = spool, finisher, profile, trace
+        self._clock = _Clock(now, expires_at, now + PASS_ON_SECONDS if may_pass_on else math.inf)
         self.phase = Phase.AWAY
+        self._receipts = Receipts(spool)
         self.outgoing = bytearray()
         self.outcome: Outcome | None = None
         self.failure = ""
-        self.cancelled = False
-        self.pages = 0  # That have printed.
-        self._trouble: str | None = None  # Why there is no link.
+        self._absence: str | None = None  # Why there is no link.
         self._drained = True  # All that was sent has reached the printer.
-        self._asked_bytes = 0  # Of questions, since the last bytes that were more than that.
-        self._confirmed = self._sent = _Mark()
-        self._tries = 0
-        self._was_reset = False  # Once already, at the close.
-        self._has_stopped = False  # During this check.
-        self._leaves_torn = False  # Even if the printer takes all that `_end` sends.
+        self._question_bytes = 0  # Sent since the last bytes that were more than a question.
+        self._was_reset = False  # The printer has dropped the link at the close once already.
         self._attach(Link(asks=False), Record())
 
-    # Events
+    # What the link does, and what is asked of us
 
-    def connected(self, link: Link, memory: Record, now: float) -> None:
-        self._now, self._trouble = now, None
-        own = self.memory  # A printer that comes back on another port brings its mess along.
-        memory = memory._replace(
-            padding=max(memory.padding, own.padding),
-            torn=memory.torn or own.torn,
-            answers_due=memory.answers_due or own.answers_due,
+    def connected(self, link: Link, record: Record, now: float) -> None:
+        self._clock.now, self._absence = now, None
+        own = self.record  # A printer that comes back on another port brings its leftovers along.
+        record = record._replace(
+            padding=max(record.padding, own.padding),
+            torn=own.torn or record.torn,
+            answers_due=max(record.answers_due, own.answers_due),
         )
-        self._attach(link, memory)
-        self.outgoing += bytes(link.lead_in) + realignment(self._profile, memory)
-        self._mess = memory._replace(padding=max(memory.padding, LEAST_PADDING))
-        dialogue = self._dialogue
-        self.outgoing += dialogue.poll(now) + dialogue.asb_on() + dialogue.barrier(now)
-        self._asked_bytes, self._moved_at = 0, now
-        self._enter(Phase.GREETING)
+        self._greet(link, record, Event.LINK_MADE)
 
     def disconnected(self, why: str) -> None:
         """The link could not be made, or has broken."""
         if self.outcome and not self.awaits_close:
-            self._enter(Phase.DONE)
+            self._move(Event.JOB_OVER)
             return
-        self._trouble, self.outcome = why, None
+        self._absence, self.outcome = why, None
         self._rewind()
-        self._enter(Phase.AWAY)
+        self._move(Event.LINK_LOST)
 
     def received(self, data: bytes, now: float) -> None:
         self._dialogue.hear(data, now)
 
     def sent(self, count: int, now: float) -> None:
-        if len(self.outgoing) > self._asked_bytes and count:  # Taking questions proves nothing.
-            self._moved_at = now
+        if count and len(self.outgoing) > self._question_bytes:  # Taking questions proves nothing.
+            self._clock.moved_at = now
         del self.outgoing[:count]
 
     def closed(self, in_good_order: bool) -> None:
-        dialogue = self._dialogue
-        if self.awaits_close and not (in_good_order or dialogue.barrier_passed):
-            if not (self._was_reset or self._mess.resets_at_close):
+        passed = self._dialogue.has_passed
+        if self.awaits_close and not (in_good_order or passed):
+            if not (self._was_reset or self._record.resets_at_close):
                 self._was_reset = True
                 self.disconnected("The printer dropped the link at the end of the job.")
                 return
-            self._mess = self._mess._replace(resets_at_close=True)
-        arrived = self.awaits_close or (in_good_order and self._drained)
-        if dialogue.barrier_passed and self.outcome is Outcome.UNCONFIRMED:
+            self._record = self._record._replace(resets_at_close=True)
+        if passed and self.outcome is Outcome.UNCONFIRMED and not self._receipts.in_doubt:
             self.outcome = Outcome.PRINTED  # It was only slow.
-        tidy = dialogue.barrier_passed or (arrived and not dialogue.confirms)
-        mess = self.memory
-        if tidy or self.awaits_close:
+        taken = self.awaits_close or (in_good_order and self._drained)
+        is_in_step = passed or (taken and not self._dialogue.confirms)
+        padding = 0 if is_in_step and self._can_speak else self.record.padding
+        if is_in_step or self.awaits_close:
             self._settle()
-        tidy &= self._feeder.on_boundary or not self._feeder.mid_receipt
-        self._mess = self._mess._replace(
-            padding=0 if tidy else mess.padding, torn=self._leaves_torn if tidy else mess.torn
-        )
-        self._enter(Phase.DONE)
+        self._record = self._record._replace(padding=padding)
+        self._move(Event.JOB_OVER)
 
     def cancel(self, now: float) -> None:
-        self.cancelled = True
-        self._end_by = min(self._end_by, now + ENDING_SECONDS)
+        self._clock.cancelled_at = min(self._clock.cancelled_at, now)
         if self.outcome is Outcome.UNCONFIRMED:
             self.outcome = Outcome.CANCELLED
 
     def offer(self, request: Request) -> bool | None:
         """True: it is on its way. False: it cannot be done. None: offer it again."""
         if self.phase is Phase.AWAY:
-            return False if self._trouble else None
+            return False if self._absence else None
         dialogue = self._dialogue
         if dialogue.stopped and not (request.realtime and self._realtime_is_on):
             return False
         if self.outgoing or not self._feeder.on_boundary or self.outcome:
             return None
         if dialogue.stopped:  # Behind a full buffer it would wait, and act minutes from now.
-            if not self._drained or (self._mess.torn and not dialogue.poll_answered):
+            may_be_full = self._receipts.paper is not Paper.CLEAR and dialogue.polling.is_owed
+            if not self._drained or may_be_full:
                 return None
             self.outgoing += request.realtime
         elif self.phase in (Phase.SENDING, Phase.CHECKING) and not self._is_silent:
@@ -183,245 +179,281 @@ class Delivery:
         return True if self.outgoing else None
 
     def step(self, now: float, queued_bytes: int) -> None:
-        self._now = now
+        """`queued_bytes` have left `outgoing`, and may not have reached the printer yet."""
+        clock, dialogue = self._clock, self._dialogue
+        clock.now = now
+        dialogue.hear(b"", now)
         self._drained = not (self.outgoing or queued_bytes)
-        if self._dialogue.stopped or len(self.outgoing) + queued_bytes > self._asked_bytes:
-            self._waiting_since = now  # The printer cannot be expected to answer yet.
-        if self._drained and not (self._dialogue.confirms or self._dialogue.polls):
-            self._moved_at = now  # Taking our bytes is all the life that it ever shows.
-        steps = {
-            Phase.GREETING: self._greeting,
-            Phase.SENDING: self._sending,
-            Phase.CHECKING: self._checking,
-            Phase.RESTING: self._resting,
-        }
+        if dialogue.stopped or len(self.outgoing) + queued_bytes > self._question_bytes:
+            clock.excused_at = now
+        is_mute = self._drained and not (dialogue.confirms or dialogue.polls)
+        if is_mute or self._awaits_input or self.phase is Phase.RESTING:
+            clock.unasked_at = now
         phase = None
-        while self.outcome is None and self.phase is not phase:
+        while self.phase is not phase:
             phase = self.phase
-            self._consider_ending()
-            if self.phase in steps and not self.outgoing:
-                steps[self.phase]()
-        if self.phase is Phase.ENDING:
-            self._ending()
+            if self.outcome is None:
+                self._consider_ending()
+            match self.phase:
+                case Phase.ENDING:
+                    self._ending()
+                case _ if self.outgoing:
+                    pass
+                case Phase.GREETING:
+                    self._greeting()
+                case Phase.SENDING:
+                    self._sending()
+                case Phase.CHECKING:
+                    self._checking()
+                case Phase.RESTING:
+                    self._resting()
 
     # What there is to tell
 
     @property
-    def memory(self) -> Record:
-        """What the next holder of the lease must know if we were killed now."""
-        dialogue, mess = self._dialogue, self._mess
-        return mess._replace(
-            answered=dialogue.answered,
-            ignored=dialogue.ignored,
-            padding=max(mess.padding, self._feeder.longest_bytes),
-            answers_due=mess.answers_due or dialogue.answers_due,
-        )
+    def cancelled(self) -> bool:
+        return self._clock.cancelled_at < math.inf
 
     @property
-    def printer_state(self) -> PrinterState:
-        if self._trouble:
-            return state.absent(self._trouble)
-        if self._is_silent:
-            return state.SILENT
-        untold = self.phase in (Phase.AWAY, Phase.GREETING) and not self._dialogue.condition
-        return state.UNKNOWN if untold else self._dialogue.state()
+    def pages(self) -> int:
+        """That have printed."""
+        return self._receipts.settled.pages
 
     @property
     def awaits_close(self) -> bool:
         """Only an orderly close can show that the last receipts have arrived."""
-        return self._sent != self._confirmed and not self.cancelled
+        return self._receipts.any_unsettled and not self.cancelled
+
+    @property
+    def record(self) -> Record:
+        """What the next holder of the lease must know if we were killed now."""
+        dialogue, record = self._dialogue, self._record
+        return record._replace(
+            answered=dialogue.answered,
+            ignored=dialogue.ignored,
+            padding=max(record.padding, self._feeder.longest_bytes),
+            torn=None if self._receipts.paper is Paper.CLEAR else record.torn,
+            answers_due=dialogue.barrier.answers_due,
+        )
+
+    @property
+    def printer_state(self) -> PrinterState:
+        """Whenever the job is not moving, this says why."""
+        if self._absence:
+            return state.absent(self._absence)
+        if self._is_silent:
+            return state.SILENT
+        dialogue, clock = self._dialogue, self._clock
+        moved_at = max(clock.entered_at, clock.moved_at, dialogue.polling.changed_at)
+        if self.phase in WAITS and not dialogue.stopped and clock.now - moved_at > STALL_SECONDS:
+            return state.NO_INPUT if self._awaits_input else WAITS[self.phase].reason
+        untold = self.phase in (Phase.AWAY, Phase.GREETING) and not dialogue.polling.condition
+        return state.UNKNOWN if untold else dialogue.state()
 
     # The phases. Each but the last runs only while `outgoing` is empty.
 
     def _greeting(self) -> None:
-        dialogue = self._dialogue
-        if dialogue.barrier_lost(self._now):  # It was switched off: so much the emptier.
-            dialogue.forget_barriers()
-        if dialogue.stopped or not dialogue.all_answered(self._now - self._waiting_since):
-            self._ask(dialogue.chase(self._now))
-        elif not self._mess.answers_due or self._now - dialogue.heard_at >= STALE_SECONDS:
-            self._mess = self._mess._replace(answers_due=False)
-            self.outgoing += cut_off(self._profile) if self._mess.torn else b""
-            self._enter(Phase.SENDING)
+        dialogue, now = self._dialogue, self._clock.now
+        if dialogue.stopped or not dialogue.is_greeted(now, self._waiting_since):
+            self._ask(dialogue.chase(now))
+            return
+        self._move(Event.WAIT_OVER)
+        if self._receipts.paper is Paper.TORN:
+            self._cut_off()
+            if not self._link.flow_control:  # The feed may be a buffer full of blank rows.
+                self._check()
 
     def _sending(self) -> None:
-        feeder, dialogue = self._feeder, self._dialogue
+        feeder, dialogue, now = self._feeder, self._dialogue, self._clock.now
         if dialogue.stopped and feeder.on_boundary:
             self._check()  # If it is switched off meanwhile, the barrier's loss will show that.
             return
         if dialogue.stopped and dialogue.asb_works:
+            return  # We cannot ask in the middle of a command, but will be told when it goes on.
+        self._ask(dialogue.poll_if_due(now) if feeder.on_boundary else b"")
+        if feeder.is_dry:
             return
-        self.outgoing += dialogue.poll_if_due(self._now) if feeder.on_boundary else b""
-        self._asked_bytes = 0
-        pause = feeder.feed(self.outgoing)
-        if feeder.mid_receipt or pause == "receipt":
-            self._mess, self._pass_on_at = self._mess._replace(torn=True), float("inf")
-        if pause == "input":
-            self._moved_at = self._now  # It is the printer that waits.
-        elif pause == "memory":
-            self._enter(Phase.RESTING)
-        elif pause != "more":
-            if pause == "receipt":
-                self._sent = _Mark(self._sent.receipts + 1, self._spool.position)
-            self._check()
+        self._question_bytes, self._clock.pass_on_at = 0, math.inf
+        self._record = self._record._replace(torn=self._finisher.paper_kind)
+        dialogue.barrier.data_sent()
+        match feeder.feed(self.outgoing):
+            case "memory":
+                self._move(Event.NV_WRITE)
+            case "window" | "receipt":
+                self._check()
 
     def _checking(self) -> None:
-        dialogue, feeder = self._dialogue, self._feeder
-        self._has_stopped |= dialogue.stopped
-        if dialogue.barrier_passed and not feeder.mid_receipt:
+        dialogue, clock = self._dialogue, self._clock
+        barrier = dialogue.barrier
+        may_be_missed = barrier.may_be_ignored or not self._feeder.on_boundary
+        overdue = clock.now - self._waiting_since > SWALLOWED_SECONDS
+        ready_seconds = dialogue.polling.ready_seconds(self._waiting_since)
+        lost = barrier.stage is Stage.LOST or ready_seconds > WAITS[self.phase].deadline_seconds
+        if dialogue.has_passed and self._receipts.paper is not Paper.PARTIAL:
             self._settle()
-        lost = dialogue.barrier_lost(self._now)
-        overdue = self._now - self._waiting_since > DOUBT_SECONDS
+
         if not dialogue.confirms:
-            done = dialogue.poll_answered or not dialogue.polls
-        elif dialogue.may_miscount or not feeder.on_boundary:
-            done = dialogue.barrier_passed or lost or overdue  # If not passed, it is unconfirmed.
+            is_over = not (dialogue.polls and dialogue.polling.is_owed)
+        elif barrier.stage is Stage.IDLE:  # It has only just shown that it can confirm.
+            self.outgoing += dialogue.ask_barrier(clock.now)
+            return
+        elif may_be_missed:
+            is_over = barrier.is_over or overdue
+            self._receipts.in_doubt |= lost
         elif lost:
-            self._lose_buffer()
+            self._rewind()
+            self._greet(self._link, self.record, Event.BUFFER_LOST)
             return
         else:
-            done = dialogue.barrier_passed
-            if feeder.may_have_overflowed and overdue:
+            is_over = barrier.is_over
+            if self._feeder.may_have_overflowed and overdue:
                 # A command that has lost bytes eats our probes, until it is filled up.
-                self._ask(bytes(feeder.longest_bytes))
-                self._waiting_since = self._now
-        if done and not dialogue.stopped:
-            if dialogue.confirms:
-                dialogue.forget_barriers()
-            if self._has_stopped and not self._link.flow_control:
-                self.outgoing += bytes(LEAST_PADDING)  # An overflow may have torn a question.
-            self._has_stopped = False
-            feeder.checked()
-            self._enter(Phase.SENDING)
-        else:
-            self._ask(dialogue.chase(self._now))
+                self._ask(bytes(self._feeder.longest_bytes))
+                clock.excused_at = clock.now
+
+        if dialogue.stopped or not is_over:
+            self._ask(dialogue.chase(clock.now))
+            return
+        if dialogue.polling.changed_at > clock.entered_at and not self._link.flow_control:
+            self.outgoing += bytes(LEAST_PADDING)  # It stopped, and may have lost half a question.
+        self._feeder.checked()
+        self._receipts.note(receipts.Event.CHECKED)
+        self._move(Event.WAIT_OVER)
 
     def _resting(self) -> None:
-        self._moved_at = self._now
-        if self._now - self._waiting_since >= MEMORY_SECONDS:
+        if self._clock.now - self._waiting_since >= WAITS[self.phase].deadline_seconds:
             self._ask(self._dialogue.asb_on())  # It may have reset itself.
-            self._enter(Phase.SENDING)
+            self._move(Event.WAIT_OVER)
 
     def _ending(self) -> None:
-        dialogue = self._dialogue
+        dialogue, clock = self._dialogue, self._clock
         drained = self._drained and not self.outgoing
+        waited_seconds = clock.now - min(clock.entered_at, clock.cancelled_at)
+        overdue = waited_seconds >= WAITS[self.phase].deadline_seconds
         if self.awaits_close:
-            over = drained
+            is_over = drained
         elif dialogue.confirms:
             hopeless = dialogue.stopped or self._is_silent
-            over = dialogue.barrier_passed or (drained and hopeless) or self._now >= self._end_by
+            is_over = dialogue.has_passed or (drained and hopeless) or overdue
         else:
-            over = drained or self._now >= self._end_by
-        if over:
-            self._enter(Phase.CLOSING)
+            is_over = drained or overdue
+        if is_over:
+            self._move(Event.WAIT_OVER)
 
     # The ways out
 
     def _consider_ending(self) -> None:
-        spool = self._spool
+        clock, all_sent = self._clock, self._receipts.all_sent
         waiting = self.phase in (Phase.AWAY, Phase.GREETING)
-        unable = bool(self._trouble) or self._dialogue.stopped or self._is_silent
-        unchecked = self.phase is Phase.CHECKING and self._sent != self._confirmed
-        all_sent = spool.ended and self._sent.receipts == spool.receipts and not unchecked
+        unable = bool(self._absence) or self._dialogue.stopped or self._is_silent
         if self.cancelled:
             self._end(Outcome.CANCELLED)
-        elif all_sent and spool.failure is not None:
-            self._end(Outcome.FAILED, spool.failure)
-        elif self._tries >= MAX_TRIES:
+        elif all_sent and self._spool.failure is not None:
+            self._end(Outcome.FAILED, self._spool.failure)
+        elif self._receipts.tries >= MAX_TRIES:
             self._end(Outcome.HELD, _KEEPS_FAILING)
-        elif waiting and self._now >= self._expires_at:
-            self._end(Outcome.FAILED, "The job waited longer than the queue's expire_seconds.")
+        elif waiting and clock.now >= clock.expires_at:
+            self._end(Outcome.FAILED, _EXPIRED)
         elif all_sent and not self.outgoing and (unable or not waiting):
             self._finish(unable)
-        elif waiting and unable and self._now >= self._pass_on_at:
+        elif waiting and unable and clock.now >= clock.pass_on_at:
             self._end(Outcome.PASSED_ON)
 
     def _finish(self, unable: bool) -> None:
         """No receipt is left. Only a drawer can still make us wait, and not in a blank job."""
-        finisher, stopped = self._finisher, self._dialogue.stopped and not self._trouble
+        finisher, stopped = self._finisher, self._dialogue.stopped and not self._absence
         at_once = stopped and self._realtime_is_on and finisher.opens_when_stopped()
-        outcome = Outcome.PRINTED if self._sent == self._confirmed else Outcome.UNCONFIRMED
+        proven = not (self._receipts.any_unsettled or self._receipts.in_doubt)
         if not unable or at_once or not finisher.wants_drawer:
             self.outgoing += finisher.end(stopped=unable)
-            self._end(outcome)
+            self._end(Outcome.PRINTED if proven else Outcome.UNCONFIRMED)
         elif self._spool.blank:
             self._end(Outcome.FAILED, f"The drawer was not opened. {self.printer_state.message}")
 
     def _end(self, outcome: Outcome, failure: str = "") -> None:
         self.outcome, self.failure = outcome, failure
-        if self.phase is Phase.AWAY:
-            self._enter(Phase.DONE)
-            return
-        feeder, dialogue = self._feeder, self._dialogue
-        self._end_by = min(self._end_by, self._now + ENDING_SECONDS)
-        self._leaves_torn = self._mess.torn and self.phase is Phase.GREETING
-        if feeder.mid_receipt and feeder.on_boundary:
-            # A stopped printer may be switched off first, so there the cut is left to the next job.
-            self._leaves_torn = dialogue.stopped
-            self.outgoing += afresh(self._profile)
-            self.outgoing += b"" if dialogue.stopped else cut_off(self._profile)
-        if feeder.on_boundary or not feeder.mid_receipt:
-            self.outgoing += dialogue.asb_off() + dialogue.barrier(self._now)
-        self._enter(Phase.ENDING)
+        dialogue = self._dialogue
+        if self.phase is not Phase.AWAY and self._can_speak:
+            if self._receipts.paper is Paper.PARTIAL:
+                self.outgoing += cleanup.reset(self._profile)
+                # A stopped printer may be switched off first, so there the next job cuts.
+                if not dialogue.stopped:
+                    self._cut_off()
+            self.outgoing += dialogue.asb_off() + dialogue.ask_barrier(self._clock.now)
+        self._move(Event.JOB_OVER)
 
-    # The rest
+    # The steps that several of those share
 
-    def _attach(self, link: Link, memory: Record) -> None:
-        self._link = link
-        self._mess = memory  # What `memory` does not get from the dialogue or the feeder.
-        self._dialogue = Dialogue(
-            self._profile, memory, self._now, asks=link.asks, xonxoff=link.xonxoff
+    def _move(self, event: Event) -> None:
+        self.phase, self._clock.entered_at = TRANSITIONS[self.phase][event], self._clock.now
+        self._trace(f"{event.name}: now {self.phase.name}.")
+
+    def _attach(self, link: Link, record: Record) -> None:
+        self._link, self._record = link, record
+        self._dialogue = Dialogue(self._profile, record, link, self._clock.now, self._trace)
+        self._feeder = Feeder(
+            self._spool, self._receipts, self._finisher, self._dialogue, self._profile, link
         )
-        self._feeder = Feeder(self._spool, self._finisher, self._dialogue, self._profile, link)
 
-    def _enter(self, phase: Phase) -> None:
-        self.phase, self._waiting_since = phase, self._now
+    def _greet(self, link: Link, record: Record, event: Event) -> None:
+        self._attach(link, record._replace(padding=max(record.padding, LEAST_PADDING)))
+        if record.torn:
+            self._receipts.note(receipts.Event.FOUND_TORN)
+        self.outgoing += bytes(link.lead_in) + cleanup.realign(self._profile, record.padding)
+        self.outgoing += self._dialogue.greet(self._clock.now)
+        self._question_bytes, self._clock.moved_at = 0, self._clock.now
+        self._move(event)
 
     def _ask(self, question: bytes) -> None:
         self.outgoing += question
-        self._asked_bytes += len(question)
+        self._question_bytes += len(question)
 
     def _check(self) -> None:
-        dialogue = self._dialogue
-        self.outgoing += dialogue.barrier(self._now)
-        self.outgoing += dialogue.poll(self._now) if dialogue.polls else b""
-        self._enter(Phase.CHECKING)
+        dialogue, now = self._dialogue, self._clock.now
+        self.outgoing += dialogue.ask_barrier(now) if dialogue.confirms else b""
+        self.outgoing += dialogue.poll(now) if dialogue.polls else b""
+        self._move(Event.PROOF_NEEDED)
+
+    def _cut_off(self) -> None:
+        self.outgoing += cleanup.cut_off(self._profile, self._record.torn or "Roll")
+        self._receipts.note(receipts.Event.CUT_SENT)
 
     def _settle(self) -> None:
-        if self._sent != self._confirmed:
-            self._finisher.confirm(self._sent.receipts - self._confirmed.receipts)
-            self._confirmed, self._tries = self._sent, 0
-            self.pages += self._feeder.pages
+        if self._receipts.any_unsettled:
+            self._receipts.settle()
+            self._finisher.confirm(self._receipts.settled.progress)
+        self._receipts.note(receipts.Event.ARRIVED)
         self._feeder.settle()
-        self._mess = self._mess._replace(padding=LEAST_PADDING, torn=False)
+        self._record = self._record._replace(padding=LEAST_PADDING)
 
     def _rewind(self) -> None:
-        self._tries += self._spool.position != self._confirmed.position
         self.outgoing.clear()
-        self._sent, self._spool.position = self._confirmed, self._confirmed.position
-        self._end_by = self._end_by if self.cancelled else float("inf")
+        self._receipts.rewind()
 
-    def _lose_buffer(self) -> None:
-        self._dialogue.forget_barriers()
-        self._rewind()
-        self.connected(self._link, self.memory, self._now)
+    @property
+    def _waiting_since(self) -> float:
+        """Since when the printer could have answered."""
+        return max(self._clock.entered_at, self._clock.excused_at)
+
+    @property
+    def _awaits_input(self) -> bool:
+        return self.phase is Phase.SENDING and self._feeder.is_dry and self._drained
+
+    @property
+    def _can_speak(self) -> bool:
+        """Whether a command of ours would be read as one."""
+        return self._feeder.on_boundary or self._receipts.paper is not Paper.PARTIAL
 
     @property
     def _is_silent(self) -> bool:
-        if self.phase is Phase.AWAY or self._dialogue.stopped:
+        dialogue, clock = self._dialogue, self._clock
+        if self.phase is Phase.AWAY or dialogue.stopped:
             return False
         head = "thermal" if self.phase is Phase.GREETING else self._profile.head.kind
-        return self._now - max(self._dialogue.heard_at, self._moved_at) > SILENCE_SECONDS[head]
+        alive_at = max(dialogue.heard_at, clock.moved_at, clock.unasked_at)
+        return clock.now - alive_at > SILENCE_SECONDS[head]
 
     @property
     def _realtime_is_on(self) -> bool:
         """For certain, however far the printer has got."""
-        inherited = self.phase is Phase.GREETING and self._mess.torn
-        return not (self._feeder.switched_realtime or inherited)
-
-
-class _Mark(NamedTuple):
-    """The end of a receipt."""
-
-    receipts: int = 0
-    position: int = 0  # On the spool.
+        return not (self._feeder.switched_realtime or self._receipts.paper is Paper.TORN)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from tillroll_backend.job.spool import Piece
 from tillroll_core import finishing, idle_cut
-from tillroll_core.journal import Entry, Journal
+from tillroll_core.journal import Entry, Journal, Progress
 from tillroll_core.settings import Settings, When
 from tillroll_protocol.errors import TillrollError
-from tillroll_protocol.profile import Profile
+from tillroll_protocol.profile import PaperKind, Profile
 
 _OPTION = 0  # As the owner of a job's opening. Raw copies count from 1.
 
@@ -32,15 +32,20 @@ class Finisher:
         self._settings = job.settings
         self._begun = False
         self._drawer_owner: int | None = None
+        self._is_refused = False  # One refusal is logged and told, however many pulses follow.
         self._pulses_passed = 0  # The spool position of the last one.
 
     @property
-    def confirmed(self) -> int:
-        return self._entry.confirmed
+    def progress(self) -> Progress:
+        return self._entry.progress
+
+    @property
+    def paper_kind(self) -> PaperKind:
+        return self._job.settings.paper_kind
 
     @property
     def wants_drawer(self) -> bool:
-        due = ("After",) if self._begun or self.confirmed else ("Before", "After")
+        due = ("After",) if self._is_under_way else ("Before", "After")
         return self._settings.cash_drawer in due and not self._entry.drawer_spent
 
     def begin(self, raw: bool) -> bytes:
@@ -50,7 +55,7 @@ class Finisher:
         self._begun = True
         if raw:
             self._settings = self._settings.for_raw_job()
-        return b"" if self.confirmed else self._signals("Before", stopped=False)
+        return b"" if self.progress.receipts else self._signals("Before", stopped=False)
 
     def end_of_receipt(self, raw: bool) -> bytes:
         settings = self._job.settings.for_raw_job() if raw else self._job.settings
@@ -62,7 +67,7 @@ class Finisher:
 
     def end(self, *, stopped: bool) -> bytes:
         """Once every receipt is out. In a blank job, Before is now too."""
-        before = b"" if self._begun or self.confirmed else self._signals("Before", stopped)
+        before = b"" if self._is_under_way else self._signals("Before", stopped)
         return before + self._signals("After", stopped)
 
     def opens_when_stopped(self) -> bool:
@@ -77,12 +82,16 @@ class Finisher:
         opens = self._open(piece.raw_copy, "a pulse in a raw job")
         return piece.data if opens else piece.disarmed
 
-    def confirm(self, receipts: int) -> None:
-        self._record(self._entry._replace(confirmed=self.confirmed + receipts))
+    def confirm(self, progress: Progress) -> None:
+        self._record(self._entry._replace(progress=progress))
 
     def finish(self) -> None:
         """From now on, to run the job again is to ask for a reprint."""
-        self._record(Entry(confirmed=0, drawer_spent=True))
+        self._record(Entry(drawer_spent=True))
+
+    @property
+    def _is_under_way(self) -> bool:
+        return self._begun or self.progress.receipts > 0
 
     def _signals(self, when: When, stopped: bool) -> bytes:
         settings, profile = self._settings, self._profile
@@ -113,6 +122,8 @@ class Finisher:
         from tillroll_core import audit
 
         job = self._job
+        if self._is_refused:
+            return False
         try:
             if job.drawer_refusal is None:
                 audit.record("opened", job.queue, job.user, reason, job.number)
@@ -122,6 +133,7 @@ class Finisher:
             audit.record("refused", job.queue, job.user, why, job.number)
         except TillrollError as error:
             self._warn(f"The drawer was not opened, for want of its log. {error}")
+        self._is_refused = True
         return False
 
     def _recall(self) -> Entry:

@@ -1,9 +1,17 @@
-"""Put a job's input on the spool: our filter's frames, or anyone's plain ESC/POS."""
+"""Put a job's input into the spool: our filter's frames, or anyone's plain ESC/POS."""
 
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from tillroll_backend.job.spool import OWN_CUT, PAGE_END, RECEIPT_END, Piece, Spool
+from tillroll_backend.job.spool import (
+    BROKEN_END,
+    PAGE_END,
+    PRINT_END,
+    RECEIPT_END,
+    Piece,
+    Spool,
+)
+from tillroll_core.journal import Progress
 from tillroll_protocol import frames
 from tillroll_protocol.frames import Frame, Kind
 from tillroll_protocol.parser import TEXT, Parser
@@ -14,22 +22,27 @@ if TYPE_CHECKING:
 
 FILTER_DIED = "The filter stopped before the end of the document. Print it again."
 
+# These of our commands only set something. All others may print or feed.
+_SETTINGS = frozenset({"ESC 2", "ESC 3", "ESC a", "FS .", "GS ( D", "GS L", PAGE_END})
+
 
 class Intake:
     def __init__(
-        self, profile: Profile, *, framed: bool, skip_receipts: int, may_open_drawer: bool
+        self, profile: Profile, *, framed: bool, earlier: Progress, may_open_drawer: bool
     ) -> None:
-        self.spool = Spool()
+        self.spool = Spool(earlier)
         self._profile = profile
         self._framed = framed
-        self._skip_receipts = skip_receipts
         self._may_open_drawer = may_open_drawer
         self._unpacker = frames.Unpacker()
         self._parser = Parser(profile)
         self._raw: RawReader | None = None
         self._raw_copies = 0
-        self._in_document = False
-        self._whole = not framed  # Whether the input may end here.
+        self._documents = 0
+        self._in_document = self._in_receipt = False
+        self._awaits_document = framed
+        self._settings: list[Piece] = []  # Held back: the print data before may be the last.
+        self._failures: list[str] = []
 
     def feed(self, data: bytes) -> None:
         if not self._framed:
@@ -39,7 +52,8 @@ class Intake:
             for frame in self._unpacker.feed(data):
                 self._take(frame)
         except frames.BrokenFrameError:
-            self.spool.end(FILTER_DIED)
+            self._awaits_document = True
+            self.end()
 
     def end_copy(self) -> None:
         """Plain input has come to its end, though it may start again."""
@@ -49,30 +63,55 @@ class Intake:
 
     def end(self) -> None:
         self.end_copy()
-        self.spool.end(None if self._whole else FILTER_DIED)
+        if self._in_document or self._awaits_document:
+            self._failures.append(FILTER_DIED)
+        self.spool.end(" ".join(dict.fromkeys(self._failures)) or None)
 
     def _take(self, frame: Frame) -> None:
         if self.spool.ended:
             return
         match frame.kind:
-            case Kind.BEGIN if self._in_document:
-                self.spool.end(FILTER_DIED)
             case Kind.BEGIN:
-                self._in_document, self._whole = True, False
+                self._begin_document()
             case Kind.COMMANDS:
-                self._keep(self._own_pieces(frame.payload))
+                for piece in self._own_pieces(frame.payload):
+                    self._keep_own(piece)
             case Kind.RAW:
                 self._keep(self._raw_reader().feed(frame.payload))
+            case Kind.PAGE_END if self._raw:
+                self._keep([*self._raw.finish(), Piece(PAGE_END)])
             case Kind.PAGE_END:
-                self._keep(self._raw.finish() if self._raw else ())
-                self._keep([Piece(PAGE_END)])
+                self._keep_own(Piece(PAGE_END))
             case Kind.RECEIPT_END:
-                self._keep([Piece(RECEIPT_END, raw_copy=self._raw_copies if self._raw else 0)])
-                self._raw = None
+                self._end_receipt(RECEIPT_END)
             case Kind.END:
-                self._in_document, self._whole = False, frame.payload != frames.MORE
+                self._in_document, self._awaits_document = False, frame.payload == frames.MORE
             case Kind.FAILURE:
-                self.spool.end(frame.payload.decode(errors="replace") or FILTER_DIED)
+                self._failures.append(frame.payload.decode(errors="replace") or FILTER_DIED)
+                self._in_document = self._awaits_document = False
+
+    def _begin_document(self) -> None:
+        """A document that has failed does not cost the job its others."""
+        if self._in_document:
+            self._failures.append(f"File {self._documents}: {FILTER_DIED}")
+        if self._in_receipt:
+            self._keep(self._raw.finish() if self._raw else ())
+            self._end_receipt(BROKEN_END)
+        self._documents += 1
+        self._in_document = True
+
+    def _end_receipt(self, name: str) -> None:
+        if self._raw:
+            self._keep([Piece(name, raw_copy=self._raw_copies)])
+        else:
+            self._keep([Piece(PRINT_END), *self._settings, Piece(name)])
+        self._raw, self._settings, self._in_receipt = None, [], False
+
+    def _keep_own(self, piece: Piece) -> None:
+        self._settings.append(piece)
+        if piece.name not in _SETTINGS:
+            self._keep(self._settings)
+            self._settings = []
 
     def _own_pieces(self, payload: bytes) -> Iterator[Piece]:
         """Text and ESC * only fill the line, so they stay with the command that prints it."""
@@ -95,7 +134,5 @@ class Intake:
 
     def _keep(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
-            if not self._skip_receipts:
-                self.spool.append(piece)
-            elif piece.name in (RECEIPT_END, OWN_CUT):
-                self._skip_receipts -= 1
+            self.spool.append(piece)
+            self._in_receipt = True

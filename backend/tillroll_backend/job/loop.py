@@ -9,16 +9,17 @@ from tillroll_backend.device import lease as leases
 from tillroll_backend.device.key import device_key
 from tillroll_backend.device.lease import Call, Lease
 from tillroll_backend.device.uri import Address
-from tillroll_backend.job.delivery import Delivery, Phase, Request
-from tillroll_backend.job.feeder import Link
+from tillroll_backend.job.delivery import Delivery, Request
 from tillroll_backend.job.intake import Intake
+from tillroll_backend.job.phases import Phase
+from tillroll_backend.printer.link import Link
 from tillroll_backend.printer.record import RecordFile
 from tillroll_backend.transports.base import CLOSE_SECONDS, LinkError, Transport, poll
 from tillroll_backend.transports.connector import Connector
 from tillroll_protocol.profile import Profile
 
 _READ_BYTES = 64 * 1024
-_REDIAL_SECONDS = (0.05, 1.0)  # The first pause, which doubles up to the longest.
+_RECONNECT_SECONDS = (0.05, 1.0)  # The first pause, which doubles up to the longest.
 # No descriptor announces that a queue has drained or that a time is up.
 _TICK_SECONDS = 0.1
 _BUSY_TICK_SECONDS = 0.01  # For a second after anything has moved.
@@ -54,8 +55,8 @@ class Loop:
         self._holder: Call | None = None
         self._connector: Connector | None = None
         self._link: Transport | None = None
-        self._dial_at = 0.0
-        self._redial_seconds = _REDIAL_SECONDS[0]
+        self._connect_at = 0.0
+        self._reconnect_seconds = _RECONNECT_SECONDS[0]
         self._active_at = monotonic()
 
     def run(self, report: Callable[[bool], None]) -> None:
@@ -81,23 +82,23 @@ class Loop:
         self._serve_calls()
         delivery.step(monotonic(), self._link.queued() if self._link else 0)
         if self._link:
-            self._save_memory()
+            self._save_record()
         if delivery.phase is Phase.DONE:
             return
         if self._link is None:
-            self._approach()
-            self._attend(tuple(poll({}, self._watched(), self._tick_seconds())))
+            self._reach_printer()
+            self._handle_readable(tuple(poll({}, self._watched(), self._tick_seconds())))
         elif delivery.phase is Phase.CLOSING:
             self._close(self._link)
         else:
             self._exchange(self._link)
 
-    def _approach(self) -> None:
+    def _reach_printer(self) -> None:
         """Get the lease, and then a link."""
-        if self._holder or self._connector or monotonic() < self._dial_at:
+        if self._holder or self._connector or monotonic() < self._connect_at:
             return
         # A device that was unplugged, or a name that DNS did not know, may have another key now.
-        if self._dial_at and device_key(self._address.device) != self._lease.key:
+        if self._connect_at and device_key(self._address.device) != self._lease.key:
             old, self._lease = self._lease, Lease(self._address.device)
             old.close()
         if self._lease.is_held or self._lease.take():
@@ -114,7 +115,7 @@ class Loop:
         if ready.writable and (count := link.write(bytes(delivery.outgoing[:_READ_BYTES]))):
             self._active_at = monotonic()
             delivery.sent(count, self._active_at)
-        self._attend(ready.others)
+        self._handle_readable(ready.others)
 
     def _close(self, link: Transport) -> None:
         delivery = self._delivery
@@ -123,26 +124,27 @@ class Loop:
         self._link = None
         delivery.received(link.last_words, monotonic())
         delivery.closed(in_good_order)
-        self._save_memory()
+        self._save_record()
 
     def _lose_link(self, why: str) -> None:
         if self._link:
             self._link.close(0)
             self._link = None
         self._delivery.disconnected(why)
-        self._dial_at = monotonic() + self._redial_seconds
-        self._redial_seconds = min(2 * self._redial_seconds, _REDIAL_SECONDS[1])
+        self._connect_at = monotonic() + self._reconnect_seconds
+        self._reconnect_seconds = min(2 * self._reconnect_seconds, _RECONNECT_SECONDS[1])
 
     def _watched(self) -> list[int]:
         watched = self._lease.descriptors
         watched += [] if self._delivery.cancelled else [self._cancel.descriptor]
-        watched += [] if self._intake.spool.ended else [self._source]
+        spool = self._intake.spool
+        watched += [] if spool.ended or spool.is_full else [self._source]
         return watched + [each.descriptor for each in (self._holder, self._connector) if each]
 
     def _tick_seconds(self) -> float:
         return _BUSY_TICK_SECONDS if monotonic() - self._active_at < 1 else _TICK_SECONDS
 
-    def _attend(self, readable: tuple[int, ...]) -> None:
+    def _handle_readable(self, readable: tuple[int, ...]) -> None:
         if self._cancel.is_asked(readable):
             self._delivery.cancel(monotonic())
         if self._source in readable:
@@ -154,14 +156,14 @@ class Loop:
             connector, self._connector = self._connector, None
             self._connected(connector.result())
         if set(readable) & set(self._lease.descriptors):
-            self._lease.answer_door()
+            self._lease.take_calls()
 
     def _connected(self, link: Transport) -> None:
-        self._link, address = link, self._address
-        asks = link.two_way and address.status
-        traits = Link(asks, link.flow_control, link.xonxoff, link.bytes_per_second, address.lead_in)
-        self._record_file = RecordFile(self._lease.key, str(address.device))
-        self._delivery.connected(traits, self._record_file.memory, monotonic())
+        self._link = link
+        self._record_file = RecordFile(self._lease.key, str(self._address.device))
+        self._delivery.connected(
+            Link.of(link, self._address), self._record_file.record, monotonic()
+        )
 
     def _read_input(self) -> None:
         if data := os.read(self._source, _READ_BYTES):
@@ -173,8 +175,8 @@ class Loop:
         else:
             self._intake.end()
 
-    def _save_memory(self) -> None:
-        self._record_file.save(self._delivery.memory)
+    def _save_record(self) -> None:
+        self._record_file.save(self._delivery.record)
 
     def _serve_calls(self) -> None:
         delivery, lease = self._delivery, self._lease

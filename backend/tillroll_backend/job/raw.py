@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 
 from tillroll_backend.job.spool import OWN_CUT, UNPARSED, Piece
+from tillroll_protocol import commands
 from tillroll_protocol.parser import TEXT, UNKNOWN, Command, Parser
 from tillroll_protocol.profile import Profile
 
@@ -35,8 +36,12 @@ class RawReader:
         self._held = b""  # What cannot end a piece.
         self._lost = False  # We no longer know where commands start.
         self._has_cut = False
+        self._select_printer = commands.select_printer(profile)
+        self._tail = b""  # The last bytes that were fed, which may be the start of an ESC =.
+        self._is_deselected = False
 
     def feed(self, data: bytes) -> Iterator[Piece]:
+        self._follow_selection(data)
         if self._lost:
             self._held += data
         else:
@@ -59,6 +64,16 @@ class RawReader:
         if self._held.endswith(_PULSE_STARTS) and not self._may_open_drawer:
             self._held += _SPACER  # Or the next file could complete a pulse.
         yield from self._release(UNPARSED if self._lost else TEXT)
+        if self._is_deselected:  # Or the printer would ignore our questions, and every later job.
+            yield Piece(UNPARSED, self._select_printer, self._copy)
+
+    def _follow_selection(self, data: bytes) -> None:
+        """ESC = acts from anywhere on many printers, so where it stands does not matter."""
+        stream = self._tail + data
+        at = stream.rfind(b"\x1b=", 0, -1)
+        if at >= 0:
+            self._is_deselected = not stream[at + 2] & 1
+        self._tail = stream[-2:]
 
     def _take(self, command: Command) -> Iterator[Piece]:
         name, data = command

@@ -1,65 +1,69 @@
 """The questions put to a printer on one connection, and what its answers add up to.
 
-It does no I/O and reads no clock: methods return the bytes to send, and are told the time.
-
-Most answers do not say which question they belong to, so the questions owed an answer are kept in
-order, a raw job's own among them. A barrier can also vanish, when a printer is switched off behind
-a serial port that stays open. So one that takes long is followed by probes, which are barriers
-too. A slow printer answers them all together. One that has lost its buffer answers too few.
+It does no I/O and reads no clock: methods return the bytes to send, and are told the time. It
+speaks the model's dialect, sorts what comes back, and learns which questions this printer answers.
+The printer's condition is kept in polling.py, and the proof of printing in barrier.py.
 """
 
-from collections import deque
-from typing import Literal
+import math
+from collections.abc import Callable
 
 from tillroll_backend.printer import state
+from tillroll_backend.printer.barrier import REPEATS, Barrier, Stage
+from tillroll_backend.printer.groups import Groups
+from tillroll_backend.printer.link import DATA_SHARE, Link
+from tillroll_backend.printer.pauses import TOGETHER_SECONDS
+from tillroll_backend.printer.polling import Polling
 from tillroll_backend.printer.record import Record
-from tillroll_protocol import status
+from tillroll_protocol import commands, status
 from tillroll_protocol.profile import Profile
-from tillroll_protocol.status import Condition
 
 DISCOVERY_SECONDS = 0.7  # For the answer to a question that this printer has never been asked.
 SECOND_CHANCE_SECONDS = 0.05  # For one that it ignored before: it may only have been out of paper.
-POLL_SECONDS = 0.25
-PROBE_SECONDS = 3.0
-RECOVERY_SECONDS = 3.0  # Between tries of a jammed cutter.
-TOGETHER_SECONDS = 2.0  # Answers to a barrier and its probes come closer than this.
-LONGEST_PAUSE_SECONDS = 10.0  # Questions thin out to this: they fill a stopped printer's buffer.
+# For one that it used to answer, while it answers the other. Then it is another printer.
+REPLACED_SECONDS = 15.0
 
-_POLL = "DLE EOT"
-_Owed = Literal["barrier", "probe", "earlier", "drawer", "foreign"]
+Trace = Callable[[str], None]
+
+_POLL, _ID = "DLE EOT", "GS ( H"
+_MEND_TORN_QUESTION = bytes(2)
+
+
+def no_trace(_line: str) -> None:
+    """For a dialogue that nobody logs."""
 
 
 class Dialogue:
     def __init__(
-        self, profile: Profile, memory: Record, now: float, *, asks: bool, xonxoff: bool
+        self, profile: Profile, record: Record, link: Link, now: float, trace: Trace = no_trace
     ) -> None:
-        self._profile = profile
-        self._can_poll = asks and status.can_poll(profile)
-        self._has_asb = asks and status.has_asb(profile)
-        self._barrier = status.barrier_name(profile) if asks else None
+        self._profile, self._trace = profile, trace
+        self._can_poll = link.asks and status.can_poll(profile)
+        self._has_asb = link.asks and status.has_asb(profile)
+        self._question = status.barrier_name(profile) if link.asks else None
         # An XOFF in image data mutes some printers.
-        self._unmute = bytes([status.XON]) if xonxoff and profile.has("XON") else b""
-        self._decoder = status.Decoder(profile)
-        self.answered, self.ignored = memory.answered, memory.ignored
-        self.condition: Condition | None = None
+        self._unmute = bytes([status.XON]) if link.xonxoff and profile.has("XON") else b""
+        # A stopped printer on a line without flow control may have lost the end of the last probe.
+        self._before_probe = b"" if link.flow_control else _MEND_TORN_QUESTION
+        self.answered, self.ignored = record.answered, record.ignored
+        if self._question and _ID in self.answered:  # Release 0.1 asked an Epson nothing else.
+            self.answered |= {self._question}
+        self.polling = Polling(now)
+        room = math.inf if link.flow_control else self._room_for_barriers()
+        self.barrier = Barrier(record.answers_due, room, now)
         self.texts: list[bytes] = []
+        self.heard_at = now  # Noise does not count.
+        self._byte_at = now
         self.asb_works = False
-        self.may_miscount = False  # A raw job has asked something that the printer need not answer.
-        self.heard_at = self._changed_at = self._polled_at = self._probed_at = now
-        self._recovered_at = now
-        self._polls_owed: deque[int] = deque()  # Each DLE EOT's n.
-        self._poll_replies: dict[int, int] = {}
-        self._owed: deque[_Owed] = deque()
-        self._drawer_high: bool | None = None
-        self._serial = int(now * 1000)  # So that no token is taken for an earlier connection's.
-        self._reached_at: float | None = None  # When the barrier, or a probe, was last answered.
-        self._reached_stopped = False
+        self._id = int(now * 1000)  # So that none is taken for an earlier connection's.
+        self._decoder = status.Decoder(profile)
+        self._poll_bytes, self._barrier_bytes = Groups(4), Groups(REPEATS)
 
     # What is known
 
     @property
     def confirms(self) -> bool:
-        return self._barrier in self.answered
+        return self._question in self.answered and not self.barrier.is_useless
 
     @property
     def polls(self) -> bool:
@@ -67,48 +71,51 @@ class Dialogue:
 
     @property
     def stopped(self) -> bool:
-        return self.condition is not None and self.condition.stopped
-
-    @property
-    def poll_answered(self) -> bool:
-        return not self._polls_owed
+        return self.polling.stopped
 
     @property
     def is_waiting(self) -> bool:
-        return bool(self._polls_owed or self._owed)
+        return self.polling.is_owed or self.barrier.owed > 0
 
     @property
-    def barrier_passed(self) -> bool:
-        return self._reached_at is not None and not self._owed and not self._reached_stopped
-
-    @property
-    def answers_due(self) -> bool:
-        """Whether answers may still come that the next connection could take for its own."""
-        return bool(self._owed) and self.confirms and self._barrier != "GS ( H"
-
-    def barrier_lost(self, now: float) -> bool:
-        if self._reached_at is None or not self._owed or (self.stopped and self.polls):
-            return False
-        return now - max(self._reached_at, self._changed_at) > TOGETHER_SECONDS
+    def has_passed(self) -> bool:
+        """All that was sent before the last barrier has printed."""
+        return self.barrier.stage is Stage.PASSED
 
     def state(self) -> state.PrinterState:
-        if self.condition:
-            return state.answering(self._profile, self.condition)
+        if self.polling.condition:
+            return state.answering(self._profile, self.polling.condition)
         expected = self.polls or (self.confirms and not self._can_poll)
         return state.UNKNOWN if expected else state.MUTE
 
-    def all_answered(self, waited_seconds: float) -> bool:
-        """Whether every question that the printer will answer has been. Learns which it won't."""
-        owed = [_POLL] if self._polls_owed else []
-        owed += [self._barrier] if self._barrier and self._owed else []
-        for name in owed:
+    def is_greeted(self, now: float, since: float) -> bool:
+        """Whether every question that this printer will answer has been. Learns which it won't.
+
+        It could have been answering from `since` on.
+        """
+        waits = {}
+        if self._can_poll and self.polling.answered_at == -math.inf:
+            waits[_POLL] = now - since if self.barrier.is_over else 0.0
+        if self._question and self.barrier.stage is not Stage.IDLE and not self.barrier.is_over:
+            waits[self._question] = self.polling.ready_seconds(max(since, self.barrier.replied_at))
+        for name, seconds_while_alive in waits.items():
             patience = SECOND_CHANCE_SECONDS if name in self.ignored else DISCOVERY_SECONDS
-            if name in self.answered or waited_seconds < patience:
+            if name in self.answered and seconds_while_alive < REPLACED_SECONDS:
                 return False
-        self.ignored |= set(owed)
+            if name not in self.answered and now - since < patience:
+                return False
+        for name in waits:
+            self._learn_ignored(name)
+        self.answered -= {_ID} if self._question in waits else set()
         return True
 
     # What to send
+
+    def greet(self, now: float) -> bytes:
+        """Only questions that leave nothing printable on a printer that lacks them, if it can."""
+        # An id spares the wait for an earlier connection's replies.
+        tag = self.ask_id() if self.barrier.answers_due and _ID in self.answered else b""
+        return self.poll(now) + self.asb_on() + tag + self.ask_barrier(now)
 
     def asb_on(self) -> bytes:
         return status.ASB_ON if self._has_asb else b""
@@ -117,145 +124,133 @@ class Dialogue:
         return status.ASB_OFF if self._has_asb else b""
 
     def ask_state(self, now: float) -> bytes:
-        return self.poll(now) if self._can_poll else self.barrier(now)
+        return self.poll(now) if self._can_poll else self.ask_barrier(now)
 
     def poll(self, now: float) -> bytes:
         if not self._can_poll:
             return b""
-        self._polled_at = now
-        self._polls_owed.extend((1, 2, 3, 4))
+        if not self.polling.is_owed:
+            self._poll_bytes.drop()
+        self.polling.ask(now)
+        self._trace("Asked DLE EOT 1 to 4.")
         return self._unmute + status.POLL
 
     def poll_if_due(self, now: float) -> bytes:
-        pause = POLL_SECONDS
-        if self._polls_owed:
-            pause = _pause(1.0, now - self.heard_at)
-        elif self.stopped:
-            pause = _pause(POLL_SECONDS, now - self._changed_at)
-        if not self.polls or now - self._polled_at < pause:
-            return b""
-        self._polls_owed.clear()  # One that was stopped, or told not to listen, never answers.
-        return self.poll(now)
+        wanted = self.polls or self.stopped
+        return self.poll(now) if wanted and self.polling.poll_is_due(now, self.heard_at) else b""
 
-    def barrier(self, now: float) -> bytes:
-        self._serial += 2
-        self._reached_at = None
-        self._owed = deque("earlier" if o in ("barrier", "probe") else o for o in self._owed)
-        return self._ask("barrier", now)
+    def ask_barrier(self, now: float) -> bytes:
+        if self._question is None:
+            return b""
+        if not self.barrier.owed:
+            self._barrier_bytes.drop()
+        self.barrier.ask(now)
+        self._trace(f"Asked {self._question}. Replies owed: {self.barrier.owed}.")
+        return self._barrier_question()
+
+    def ask_id(self) -> bytes:
+        """A clone would print this, so it goes only to a printer that answers barriers."""
+        if not (self.confirms and status.has_ids(self._profile)) or _ID in self.ignored:
+            return b""
+        self._id += 1
+        self.barrier.ask_id()
+        self._trace(f"Asked {_ID} with the id {self._id_bytes().decode()}.")
+        return status.ask_id(self._id_bytes())
 
     def chase(self, now: float) -> bytes:
         """Whatever is due while we wait for a barrier."""
+        polling = self.polling
         if self.stopped and (self.polls or self.asb_works):  # We will hear when it goes on.
-            self._probed_at = now
-            ignores_polls = bool(self._polls_owed)
-            question = self.poll_if_due(now)
+            ignores_polls = polling.is_owed
+            poll = self.poll_if_due(now)
             # In graphics DLE EOT may be off, and a muted printer drops the ASB frame that we await.
             # This makes it send another as soon as it runs.
-            refresh = self.asb_on() if question and ignores_polls else b""
-            return self._recovery(now) + question + refresh
-        waited = now - self._probed_at
-        question = b""
-        if self._reached_at is None:
-            if self.confirms and waited >= _pause(PROBE_SECONDS, now - self.heard_at):
-                question = self._ask("probe", now)
-        elif self._reached_stopped and waited >= POLL_SECONDS and not self._owed:
-            question = self.barrier(now)
-        return question + self.poll_if_due(now)
-
-    def forget_barriers(self) -> None:
-        self._owed.clear()
-        self._reached_at, self.may_miscount = None, False
+            return self._recovery(now) + poll + (self.asb_on() if poll and ignores_polls else b"")
+        return (self._probe(now) if self.confirms else b"") + self.poll_if_due(now)
 
     def overhear(self, name: str, data: bytes) -> None:
         """Note the questions in a raw job's piece, which ends with the command `name`."""
-        if self._barrier not in (None, "GS ( H") and status.gets_one_byte(name, data[-1]):
-            self._owed.append("foreign")
-            self.may_miscount = True
-        at = data.find(b"\x10\x04")
-        while at >= 0 and self._can_poll:
-            self._polls_owed.extend(n for n in data[at + 2 : at + 3] if 1 <= n <= 4)
-            at = data.find(b"\x10\x04", at + 2)
+        if self._question and status.gets_one_byte(name, data[-1]):
+            self._barrier_bytes.foreign += 1
+            self.barrier.may_be_ignored = True
+        if self._can_poll:
+            self._poll_bytes.foreign += status.count_polls(data)
 
-    def _ask(self, purpose: _Owed, now: float) -> bytes:
-        if self._barrier is None:
+    def _probe(self, now: float) -> bytes:
+        id_was_owed = self.barrier.id_owed
+        is_due = self.barrier.probe_is_due(now, self.polling.changed_at)
+        if id_was_owed and not self.barrier.id_owed and not self.barrier.is_over:
+            self._learn_ignored(_ID)
+        if not is_due:
             return b""
-        self._probed_at = now
-        question = self._unmute
-        if self._profile.status.dialect == "tp" and self._profile.has("ESC u"):
-            self._owed.append("drawer")
-            question += status.ASK_DRAWER
-        self._owed.append(purpose)
-        return question + status.barrier(self._barrier, self._token(purpose))
+        self._trace(f"Asked {self._question} again. Replies owed: {self.barrier.owed}.")
+        # Another program may have left a customer display selected, which answers no barrier.
+        select = b"" if self.stopped else commands.select_printer(self._profile)
+        return self._before_probe + select + self._barrier_question()
 
-    def _token(self, purpose: _Owed) -> bytes:
-        return b"%04X" % ((self._serial + (purpose == "probe")) % 0x10000)
+    def _barrier_question(self) -> bytes:
+        return self._unmute + status.barrier(self._profile, REPEATS)
+
+    def _room_for_barriers(self) -> int:
+        spare_bytes = self._profile.link.buffer_bytes * (1 - DATA_SHARE)
+        return max(int(spare_bytes / 16), 2)  # No probe is longer than 16 bytes.
+
+    def _id_bytes(self) -> bytes:
+        return b"%04X" % (self._id % 0x10000)
 
     def _recovery(self, now: float) -> bytes:
-        since = max(self._recovered_at, self._changed_at)
-        if self.condition is None or now - since < _pause(RECOVERY_SECONDS, now - self._changed_at):
-            return b""
-        self._recovered_at = now
-        return status.recovery(self._profile, self.condition)
+        condition = self.polling.condition
+        is_due = condition is not None and self.polling.recovery_is_due(now)
+        return status.recovery(self._profile, condition) if condition and is_due else b""
 
     # What comes back
 
     def hear(self, data: bytes, now: float) -> None:
+        """Call it also when nothing has come, so that it can give up on half a reply."""
+        if now - self._byte_at > TOGETHER_SECONDS:
+            self._decoder.forget_unfinished()
+        if self._poll_bytes.expire(now):
+            self._poll_bytes.foreign = 0
+        if len(self._barrier_bytes.expire(now)) > REPEATS / 2:
+            self.barrier.hear_reply(now, is_sound=False)
+        if data:
+            self._byte_at = now
+            self._trace(f"Heard {data[:64].hex(' ')}.")
         for kind, reply in self._decoder.feed(data):
-            self.heard_at = now
             if kind == "poll":
-                self._hear_poll(reply[0], now)
-            elif kind == "asb":
-                self.asb_works = True
-                self._poll_replies.clear()  # They are older.
-                self._change(status.from_asb(reply), now)
-            elif kind == "token":
-                self._hear_token(reply, now)
-            elif kind == "text":
-                self.texts.append(reply)
-            elif self._owed and self._barrier != "GS ( H":
-                self._hear_answer(reply[0], now)
+                reply = self._poll_bytes.add(reply[0], now)
+            elif kind == "answer":
+                reply = self._barrier_bytes.add(reply[0], now)
+            if reply or kind == "text":
+                self.heard_at = now
+                self._take(kind, reply, now)
 
-    def _hear_poll(self, reply: int, now: float) -> None:
-        if not self._polls_owed:
-            return
-        n = self._polls_owed.popleft()
-        if n == 1:
-            self._poll_replies.clear()
-        self._poll_replies[n] = reply
-        if n == 4:
-            self._learn(_POLL)
-        if len(self._poll_replies) == 4:
-            self._change(status.from_poll(*(self._poll_replies.pop(n) for n in (1, 2, 3, 4))), now)
+    def _take(self, kind: str, reply: bytes, now: float) -> None:
+        if kind == "poll":
+            self._learn_answered(_POLL)
+            self.polling.hear_poll(status.from_poll(*reply), now)
+        elif kind == "asb":
+            self.asb_works = True
+            self.polling.hear(status.from_asb(reply), now)
+        elif kind == "text":
+            self.texts.append(reply)
+        elif kind == "id" and reply == self._id_bytes():
+            self._learn_answered(_ID)
+            self._barrier_bytes.drop()
+            self.barrier.hear_id(now)
+        elif kind == "answer" and self._question:
+            self._learn_answered(self._question)
+            condition = status.from_barrier(self._profile, reply)
+            if not (self.polls or self.asb_works) and self._question != "GS I":
+                self.polling.hear(condition, now)
+            # A printer that answers although it has stopped may still hold part of the receipt.
+            self.barrier.hear_reply(now, is_sound=not (condition.stopped and self.stopped))
 
-    def _hear_token(self, token: bytes, now: float) -> None:
-        self._learn("GS ( H")
-        if token == self._token("barrier"):
-            self._owed.clear()
-        if token in (self._token("barrier"), self._token("probe")):
-            self._reached_at = now
-
-    def _hear_answer(self, answer: int, now: float) -> None:
-        purpose = self._owed.popleft()
-        if purpose == "drawer":
-            self._drawer_high = bool(answer & 0x01)
-        elif purpose != "foreign" and self._barrier:
-            self._learn(self._barrier)
-            condition = status.from_barrier(self._profile, answer, self._drawer_high)
-            if not (self.polls or self.asb_works) and self._barrier != "GS I":
-                self._change(condition, now)
-            if purpose != "earlier":
-                # A printer that answers although it has stopped may still hold part of the receipt.
-                self._reached_at, self._reached_stopped = now, condition.stopped and self.stopped
-
-    def _learn(self, name: str) -> None:
+    def _learn_answered(self, name: str) -> None:
         self.answered |= {name}
         self.ignored -= {name}
 
-    def _change(self, condition: Condition, now: float) -> None:
-        if self.condition is None or condition.faults != self.condition.faults:
-            self._changed_at = now
-        self.condition = condition
-
-
-def _pause(least_seconds: float, unchanged_seconds: float) -> float:
-    return min(max(least_seconds, unchanged_seconds / 10), LONGEST_PAUSE_SECONDS)
+    def _learn_ignored(self, name: str) -> None:
+        self._trace(f"The printer does not answer {name}.")
+        self.answered -= {name}
+        self.ignored |= {name}

@@ -1,99 +1,82 @@
-"""What one holder of a device's lease leaves for the next: its habits, and any mess.
+"""What one holder of a device's lease leaves on disk for the next.
 
-A holder may be killed at any moment, so it notes the mess that a kill would leave before it sends
-the bytes that could make it.
+That is which questions the printer answers, and what a job may have left unfinished in it. A
+holder may be killed at any moment, so it notes what a kill would leave before it sends the bytes.
 """
 
 import os
 from binascii import crc32
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
-from tillroll_core import finishing, paths
-from tillroll_core.settings import Settings
-from tillroll_protocol import commands
-from tillroll_protocol.profile import Profile
+from tillroll_core import paths
+from tillroll_protocol.profile import PaperKind
 
-FORMAT = 1
-LEAST_PADDING = 16  # Longer than any question, cut or pulse.
-
-_RECORD_BYTES = 256
+_ANSWERS_FORMAT = "1"
+_LEFTOVERS_FORMAT = "2"  # In 1, a torn piece was a flag, and its paper was not known.
+_LINE_BYTES = 256
 
 
 class Record(NamedTuple):
-    answered: frozenset[str] = frozenset()  # Questions, by name, that it has ever answered.
+    answered: frozenset[str] = frozenset()  # Questions, by name, that it is known to answer.
     ignored: frozenset[str] = frozenset()  # Those that we have waited for in vain.
     resets_at_close: bool = False  # It ends every connection as if the link had broken.
     padding: int = 0  # It may be inside a command, and short of up to this many bytes.
-    torn: bool = False  # Part of a receipt may be hanging out of it.
-    answers_due: bool = False  # It may yet answer a barrier that an earlier connection sent.
-
-
-def realignment(profile: Profile, memory: Record) -> bytes:
-    """Brings the printer's parser back in step, wherever it was left.
-
-    NULs fill up an unfinished command with white, and are ignored after it.
-    """
-    if not memory.padding:
-        return b""
-    return bytes(memory.padding) + afresh(profile)
-
-
-def afresh(profile: Profile) -> bytes:
-    """Undoes what half a receipt has set: margins, a line begun, real-time commands off."""
-    return commands.reset(profile) + commands.realtime_on(profile)
-
-
-def cut_off(profile: Profile) -> bytes:
-    """Parts a torn piece from the receipt that will follow it."""
-    settings = Settings(paper_kind=profile.paper.kinds[0])
-    return finishing.end_of_receipt(profile, settings)
+    torn: PaperKind | None = None  # Part of a receipt may be hanging out of it, on such paper.
+    answers_due: int = 0  # Not 0: it may yet answer barriers that an earlier connection sent.
 
 
 class RecordFile:
-    """Only for the holder of the lease. A disk that fails costs the memory, never the job.
+    """Only for the holder of the lease. A disk that fails costs the record, never the job.
 
-    The mess is filed under the device's key, for every queue that uses the device. The habits are
-    filed under the URI's name for it, because a by-id link follows a printer from port to port.
+    Leftovers are filed under the device's key, for every queue that uses the device. What it
+    answers is filed under the URI's name for it, because a by-id link follows a printer from port
+    to port.
     """
 
     def __init__(self, device_key: str, device_name: str) -> None:
         folder = os.path.join(paths.state_folder(), "devices")
         name = crc32(device_name.encode(errors="replace"))
-        self._habits_path = os.path.join(folder, f"{name:08x}.habits")
-        self._mess_path = os.path.join(folder, f"{device_key}.mess")
-        memory = Record()
+        self._answers_path = os.path.join(folder, f"{name:08x}.habits")
+        self._leftovers_path = os.path.join(folder, f"{device_key}.mess")
+        record = Record()
         with suppress(OSError, ValueError):
-            answered, ignored, resets = _read(self._habits_path)
-            memory = Record(_names(answered), _names(ignored), resets == "1")
+            answered, ignored, resets = _read(self._answers_path, _ANSWERS_FORMAT)
+            record = Record(_names(answered), _names(ignored), resets == "1")
         with suppress(OSError, ValueError):
-            padding, torn, due = map(int, _read(self._mess_path))
-            memory = memory._replace(padding=padding, torn=bool(torn), answers_due=bool(due))
-        self.memory = memory
+            padding, torn, due = _read(self._leftovers_path, "1", _LEFTOVERS_FORMAT)
+            record = record._replace(padding=int(padding), torn=_paper(torn), answers_due=int(due))
+        self.record = record
 
-    def save(self, memory: Record) -> None:
-        old, self.memory = self.memory, memory
-        if memory[:3] != old[:3]:
-            names = (",".join(sorted(names)) for names in memory[:2])
-            _write(self._habits_path, *names, int(memory.resets_at_close))
-        if memory[3:] != old[3:]:
-            _write(self._mess_path, *map(int, memory[3:]))
+    def save(self, record: Record) -> None:
+        old, self.record = self.record, record
+        if record[:3] != old[:3]:
+            names = (",".join(sorted(names)) for names in (record.answered, record.ignored))
+            _write(self._answers_path, _ANSWERS_FORMAT, *names, int(record.resets_at_close))
+        if record[3:] != old[3:]:
+            fields = record.padding, record.torn or "", record.answers_due
+            _write(self._leftovers_path, _LEFTOVERS_FORMAT, *fields)
 
 
-def _read(path: str) -> list[str]:
-    with open(path) as file:
-        version, *fields = file.read().strip().split(";")
-    return fields if version == str(FORMAT) else []
+def _read(path: str, *formats: str) -> list[str]:
+    with open(path, "rb", buffering=0) as file:
+        version, *fields = file.read(_LINE_BYTES).decode().strip().split(";")
+    return fields if version in formats else []
 
 
 def _write(path: str, *fields: object) -> None:
     """One small write in place, which a kill cannot tear."""
-    record = ";".join(map(str, (FORMAT, *fields))).ljust(_RECORD_BYTES - 1) + "\n"
+    line = ";".join(map(str, fields)).ljust(_LINE_BYTES - 1) + "\n"
     with suppress(OSError):
         paths.make_folder(os.path.dirname(path))
         with open(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
-            file.write(record)
+            file.write(line)
 
 
 def _names(text: str) -> frozenset[str]:
     return frozenset(filter(None, text.split(",")))
+
+
+def _paper(text: str) -> PaperKind | None:
+    kinds: dict[str, PaperKind] = {kind: kind for kind in get_args(PaperKind)}
+    return "Roll" if text == "1" else kinds.get(text)

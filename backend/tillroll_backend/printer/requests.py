@@ -19,7 +19,7 @@ from tillroll_backend.printer.state import PrinterState
 from tillroll_backend.transports.base import LinkError, WokenError, poll
 from tillroll_core import finishing
 from tillroll_core.settings import Settings
-from tillroll_protocol import status
+from tillroll_protocol import commands, status
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile, Status
 
@@ -83,13 +83,15 @@ def send(
                 raise TillrollError(why_not)
             return
         # A job that was cut short may have left real-time commands off.
-        realtime = b"" if RecordFile(lease.key, str(address.device)).memory.torn else realtime
+        realtime = b"" if RecordFile(lease.key, str(address.device)).record.torn else realtime
         with closing(Session(lease, address, profile, seconds, yields=False)) as session:
             now = session.greet()
             if now.contact == "silent" or (now.stopped and not realtime):
                 raise TillrollError(now.message)
             dialogue = session.dialogue
-            session.write(realtime if now.stopped else data)
+            # Another program may have left a customer display selected.
+            select = commands.select_printer(profile) if address.status else b""
+            session.write(realtime if now.stopped else select + data)
             # Its answer brings TCP's acknowledgement along, which could otherwise take 40 ms.
             session.write(dialogue.poll(monotonic()) if dialogue.polls else b"")
             if not session.arrived():
@@ -113,9 +115,9 @@ def write_memory(
                 raise TillrollError(state.SILENT.message)
             session.listen(lambda: False, quiet_seconds)
             dialogue = session.dialogue
-            session.write(dialogue.barrier(monotonic()))
+            session.write(dialogue.ask_barrier(monotonic()))
             session.listen(lambda: not dialogue.is_waiting, _PATIENCE_SECONDS)
-            return dialogue.barrier_passed
+            return dialogue.confirms and not dialogue.is_waiting
 
 
 def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity | None:
@@ -130,7 +132,7 @@ def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity |
         with closing(Session(lease, address, profile, seconds, yields=False)) as session:
             dialogue = session.dialogue
             session.greet(patient=True)
-            if not dialogue.barrier_passed:
+            if not dialogue.confirms or dialogue.is_waiting:
                 return None
             session.write(status.ASK_MAKER + status.ASK_MODEL)
             if not session.listen(lambda: len(dialogue.texts) >= 2):

@@ -1,4 +1,4 @@
-"""A short call on an idle printer, by the holder of its lease. Every step has a deadline."""
+"""A short session with an idle printer, by the holder of its lease. Every step has a deadline."""
 
 from collections.abc import Callable
 from time import monotonic
@@ -6,9 +6,11 @@ from time import monotonic
 from tillroll_backend.device import lease as leases
 from tillroll_backend.device.lease import Lease
 from tillroll_backend.device.uri import Address
-from tillroll_backend.printer import state
+from tillroll_backend.printer import cleanup, state
+from tillroll_backend.printer.cleanup import LEAST_PADDING
 from tillroll_backend.printer.dialogue import Dialogue
-from tillroll_backend.printer.record import LEAST_PADDING, RecordFile, cut_off, realignment
+from tillroll_backend.printer.link import Link
+from tillroll_backend.printer.record import RecordFile
 from tillroll_backend.printer.state import PrinterState
 from tillroll_backend.transports.base import LinkError, Transport, WokenError
 from tillroll_backend.transports.connect import connect
@@ -33,22 +35,19 @@ class Session:
         self._begun = monotonic()
         self.deadline, self._yields = self._begun + seconds, yields
         self._record_file = RecordFile(lease.key, str(address.device))
-        self._memory = self._record_file.memory
+        self._record = self._record_file.record
         self._lead_in = address.lead_in
         self._unsent_bytes = 0  # By the last write.
         self._link = self._connect(address)
-        asks = self._link.two_way and address.status
-        self.dialogue = Dialogue(
-            profile, self._memory, monotonic(), asks=asks, xonxoff=self._link.xonxoff
-        )
+        self.dialogue = Dialogue(profile, self._record, Link.of(self._link, address), monotonic())
 
     def _connect(self, address: Address) -> Transport:
         while True:
             try:
                 seconds = self.deadline - monotonic()
-                return connect(address.device, self._profile, seconds, self._door())
+                return connect(address.device, self._profile, seconds, self._callers())
             except WokenError:
-                self._answer_door()
+                self._take_calls()
 
     def greet(self, *, patient: bool = False) -> PrinterState:
         """Tidy up after a job that could not, and ask for the state.
@@ -64,14 +63,17 @@ class Session:
         asked_at = monotonic()
 
         def answered() -> bool:
-            waited = monotonic() - asked_at
-            return dialogue.all_answered(waited) and not (patient and self._is_untold())
+            if dialogue.polling.condition or (dialogue.confirms and not dialogue.is_waiting):
+                return True
+            return dialogue.is_greeted(monotonic(), asked_at) and not (
+                patient and dialogue.is_waiting
+            )
 
         if not self.listen(answered) and dialogue.state() is state.UNKNOWN:
             return state.SILENT
-        if self._memory.torn and not dialogue.stopped:
-            self.write(cut_off(self._profile))
-            self._memory = self._memory._replace(torn=False)
+        if self._record.torn and not dialogue.stopped:
+            self.write(cleanup.cut_off(self._profile, self._record.torn))
+            self._record = self._record._replace(torn=None)
         return dialogue.state()
 
     def write(self, data: bytes) -> None:
@@ -85,7 +87,7 @@ class Session:
                     rest = rest[self._link.write(rest) :]
         finally:
             if 0 < len(rest) < len(data):
-                self._memory = self._memory._replace(padding=max(len(data), LEAST_PADDING))
+                self._record = self._record._replace(padding=max(len(data), LEAST_PADDING))
             self._unsent_bytes = len(rest)
 
     def arrived(self) -> bool:
@@ -100,45 +102,41 @@ class Session:
         return True
 
     def expect_a_kill(self, padding: int) -> None:
-        """Note the mess that would leave, before a command so long that it is likely to."""
-        self._record_file.save(self._memory._replace(padding=padding))
+        """Note what a kill would leave, before a command so long that one is likely."""
+        self._record_file.save(self._record._replace(padding=padding))
 
     def close(self) -> None:
         dialogue = self.dialogue
         # A few bytes may be on a serial line still. What is answered has arrived.
-        self._link.close(_CLOSE_SECONDS if dialogue.condition is None else 0)
+        self._link.close(_CLOSE_SECONDS if dialogue.polling.condition is None else 0)
         dialogue.hear(self._link.last_words, monotonic())
-        memory = self._memory._replace(answered=dialogue.answered, ignored=dialogue.ignored)
-        due = memory.answers_due or dialogue.answers_due
-        self._record_file.save(memory._replace(answers_due=due))
+        record = self._record._replace(answered=dialogue.answered, ignored=dialogue.ignored)
+        self._record_file.save(record._replace(answers_due=dialogue.barrier.answers_due))
 
     def _realign(self) -> None:
         """On a slow line this may take several sessions, so count what each has done."""
-        padding = self._memory.padding
-        data = bytes(self._lead_in) + realignment(self._profile, self._memory)
+        padding = self._record.padding
+        data = bytes(self._lead_in) + cleanup.realign(self._profile, padding)
         try:
             self.write(data)
         finally:
             left = max(min(padding, self._unsent_bytes), LEAST_PADDING) if self._unsent_bytes else 0
-            self._memory = self._memory._replace(padding=left)
-
-    def _is_untold(self) -> bool:
-        return self.dialogue.condition is None and self.dialogue.is_waiting
+            self._record = self._record._replace(padding=left)
 
     def _wait(self, *, writing: bool = False) -> bool:
         # The longer a printer keeps us waiting, the less a moment matters.
         seconds = min(max(_TICK_SECONDS, (monotonic() - self._begun) / 4), _LONGEST_TICK_SECONDS)
-        ready = self._link.wait(seconds, writing=writing, others=self._door())
+        ready = self._link.wait(seconds, writing=writing, others=self._callers())
         if ready.readable:
             self.dialogue.hear(self._link.read(), monotonic())
         if ready.others:
-            self._answer_door()
+            self._take_calls()
         return ready.writable
 
-    def _door(self) -> list[int]:
+    def _callers(self) -> list[int]:
         return self._lease.descriptors if self._yields else []
 
-    def _answer_door(self) -> None:
-        self._lease.answer_door()
+    def _take_calls(self) -> None:
+        self._lease.take_calls()
         if any(call.message not in (None, (leases.STATE,)) for call in self._lease.calls):
             raise WokenError("Somebody else needs the printer.")

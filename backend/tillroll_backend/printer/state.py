@@ -47,6 +47,18 @@ SILENT = PrinterState(
     "If it is a new one that cannot answer, add status=off to the URI.",
     (_SILENT_REASON,),
 )
+NOT_CONFIRMING = PrinterState(
+    "silent",
+    "The printer reports no fault, but has not confirmed the receipt. "
+    "If it is not printing, switch it off and on.",
+    (_SILENT_REASON,),
+)
+NOT_TAKING_DATA = PrinterState(
+    "silent",
+    "The printer reports no fault, but takes no data. If it is not printing, switch it off and on.",
+    (_SILENT_REASON,),
+)
+NO_INPUT = PrinterState("unknown", "Waiting for the document to be drawn.")
 
 
 def absent(message: str) -> PrinterState:
