@@ -6,6 +6,9 @@ from rig.code import readable_code
 from rig.cups import private_cups
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.register_profile(
+    "long", derandomize=False, max_examples=5000, deadline=None, database=None
+)
 settings.load_profile("seeded")
 
 
