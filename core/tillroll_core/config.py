@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from tillroll_core import paths
+from tillroll_core.names import folded
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.records import from_table, read_table, unreadable
 
@@ -40,9 +41,12 @@ class Config(NamedTuple):
     queues: dict[str, QueueRules] = {}  # noqa: RUF012 (never changed)
 
     def rules(self, queue: str) -> QueueRules:
-        """CUPS ignores the case of a queue's name, so this must too."""
-        named = (rules for name, rules in self.queues.items() if name.lower() == queue.lower())
-        return next(named, QueueRules())
+        """Those under the queue's name as CUPS reads it, or else in any letter case."""
+        for fold in (folded, str.lower):
+            for name, rules in self.queues.items():
+                if fold(name) == fold(queue):
+                    return rules
+        return QueueRules()
 
 
 def load() -> Config:

@@ -8,6 +8,7 @@ import fcntl
 import os
 
 from tillroll_core import files, paths
+from tillroll_core.names import folded
 from tillroll_core.settings import Settings
 
 
@@ -23,7 +24,7 @@ def defer(queue: str, settings: Settings) -> bool:
 
 
 def owing() -> set[str]:
-    """The queues, in lower case, that are owed a cut."""
+    """The folded names of the queues that are owed a cut."""
     try:
         return {name for name in os.listdir(_folder()) if not name.startswith(files.DRAFT)}
     except FileNotFoundError:
@@ -55,7 +56,7 @@ def _folder() -> str:
 
 
 def _path(queue: str) -> str:
-    return os.path.join(_folder(), queue.lower())
+    return os.path.join(_folder(), folded(queue))
 
 
 def _daemon_holds_its_lock() -> bool:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from tillroll_backend.device.uri import DEFAULT_MODEL, parse
 from tillroll_core import models, policy, scheme
+from tillroll_core.names import folded
 from tillroll_core.settings import Settings
 from tillroll_ppd import queue_ppd
 from tillroll_ppd.reading import settings_from
@@ -29,7 +30,7 @@ class Queue(NamedTuple):
 
 def _names(entries: tuple[str, ...], user: str) -> bool:
     groups = [entry[1:] for entry in entries if entry.startswith("@")]
-    return user.lower() in map(str.lower, entries) or policy.in_any_group(user, groups)
+    return folded(user) in map(folded, entries) or policy.in_any_group(user, groups)
 
 
 def from_cups(name: str, uri: str, ppd: bytes) -> Queue | None:

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from tillroll_core import idle_cut
 from tillroll_core.config import Config
+from tillroll_core.names import folded
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.cupsd import AwayError, Cupsd
 from tillroll_spooler.watcher import Watcher
@@ -21,7 +22,7 @@ _FRESHEN_SECONDS = 2.0
 class QueueList:
     def __init__(self, cupsd: Cupsd, config: Callable[[], Config]) -> None:
         self._cupsd, self._config = cupsd, config
-        self._watchers: dict[str, Watcher] = {}  # By name in lower case, as CUPS ignores case.
+        self._watchers: dict[str, Watcher] = {}  # By folded name.
         self._wake = threading.Event()
         self._followed = threading.Condition()
         self._followed_at = 0.0  # When the last round that has ended began.
@@ -32,7 +33,7 @@ class QueueList:
         return [watcher for _, watcher in sorted(self._watchers.copy().items())]
 
     def find(self, name: str) -> Watcher | None:
-        return self._watchers.get(name.lower())
+        return self._watchers.get(folded(name))
 
     def read_again(self) -> None:
         self._is_stale = True
@@ -65,10 +66,10 @@ class QueueList:
     def _catch_up(self) -> None:
         events = self._cupsd.events()
         if events is None or self._is_stale:
-            changed = reconfigured = {*map(str.lower, self._cupsd.names()), *self._watchers}
+            changed = reconfigured = {*map(folded, self._cupsd.names()), *self._watchers}
         else:
-            changed = {event.queue.lower() for event in events}
-            reconfigured = {event.queue.lower() for event in events if event.is_reconfigured}
+            changed = {folded(event.queue) for event in events}
+            reconfigured = {folded(event.queue) for event in events if event.is_reconfigured}
         for name in reconfigured:
             self._load(name)
         for name in changed & self._watchers.keys():

@@ -189,3 +189,12 @@ def test_metrics_come_and_go_with_the_configuration(cups, daemon, till, device):
     reload(cups, daemon, QUICK, times=2)
     with pytest.raises(OSError):
         scrape()
+
+
+def test_queues_with_capitals_beyond_ascii_are_known_and_told_apart(cups, daemon, device):
+    with TcpPrinter(models.load("generic-80")) as other:
+        for name, printer in (("Касса", device), ("Étage", device), ("étage", other)):
+            cups.add_queue(printer.uri, printer.printer.profile.id, name)
+        for name, printer in (("Касса", device), ("ÉTAGE", device), ("étage", other)):
+            [report] = json.loads(cups.tillroll("status", name, "--json").stdout)
+            assert (report["uri"], report["state"]) == (printer.uri, "ready")

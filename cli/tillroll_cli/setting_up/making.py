@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tillroll_cli import queues
 from tillroll_core import models
+from tillroll_core.names import folded
 from tillroll_core.scheme import RELAY_SCHEME, SCHEME, is_relay
 from tillroll_ppd import client_ppd, generate, queue_ppd
 from tillroll_protocol.errors import TillrollError
@@ -41,7 +42,7 @@ def check_name(name: str) -> None:
 
 def existing(name: str, uris: dict[str, str]) -> Existing | None:
     for other, uri in uris.items():
-        if other.lower() == name.lower():
+        if folded(other) == folded(name):
             ppd = queues.ppd_of(other)
             return Existing(other, uri, ppd.decode(errors="replace"), queue_ppd.parse(ppd).model_id)
     return None
