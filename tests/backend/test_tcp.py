@@ -142,6 +142,20 @@ def test_dead_printers_are_noticed_but_one_out_of_paper_is_waited_for(impatient,
         printer.close()
 
 
+@pytest.mark.parametrize("size", [0, 4, 32])
+def test_a_kernel_that_tells_little_of_a_connection_does_no_harm(server, size):
+    class Terse(socket.socket):
+        def getsockopt(self, *option):
+            return super().getsockopt(*option)[:size]
+
+    with Terse() as client:
+        client.connect(server.getsockname())
+        with server.accept()[0] as printer:
+            link = tcp.TcpTransport(client, "the printer")
+            send(link, b"receipt")
+            assert printer.recv(7) == b"receipt"
+
+
 def test_a_refusal_says_what_to_check():
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -77,9 +77,12 @@ class TcpTransport(DescriptorTransport):
         TCP_USER_TIMEOUT would shorten that, but it also drops a printer that is out of paper and
         keeps its window closed. Such a printer still answers each probe; a dead one does not.
         """
-        info = self._socket.getsockopt(
-            _socket.IPPROTO_TCP, _socket.TCP_INFO, struct.calcsize(_TCP_INFO)
-        )
+        size = struct.calcsize(_TCP_INFO)
+        info = b""
+        with suppress(OSError):
+            info = self._socket.getsockopt(_socket.IPPROTO_TCP, _socket.TCP_INFO, size)
+        if len(info) < size:  # A sandbox or an emulated processor may tell less, or nothing.
+            return
         resent, probes, sent_ms_ago, heard_ms_ago = struct.unpack(_TCP_INFO, info)
         ignored = probes > _TRIES or (resent >= _TRIES and 500 < sent_ms_ago < heard_ms_ago - 500)
         if ignored and heard_ms_ago > SILENCE_SECONDS * 1000:
