@@ -24,6 +24,7 @@ class Settings(NamedTuple):
     # Paper
     page_size: Size = Size(72.0, 297.0)  # Also the length of a form or a label.
     paper_kind: Literal["Roll", "Label", "BlackMark", "Form"] = "Roll"
+    finish_last_form: bool = False  # Print on past the paper sensor, to the foot of the form.
     fit: FitMode = "Auto"  # print-scaling and fit-to-page set it too.
     trim_blank: bool = True
     page_headers: Literal["Once", "Keep", "Drop"] = "Once"  # A browser's date, title and address.

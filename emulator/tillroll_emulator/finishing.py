@@ -48,6 +48,8 @@ class Finishing:
         }
         if self._profile.darkness.command != "ESC m":
             handlers["ESC m"] = lambda _: self._cut("Partial")
+        if self._profile.paper.learns_labels:
+            handlers["GS ( A"] = self._test
         return handlers
 
     def pulse(self, connector: int, on_ms: int, off_ms: int) -> None:
@@ -108,6 +110,14 @@ class Finishing:
             self._find_mark(b"")
         elif "Label" in self._profile.paper.kinds:
             self._line.new_line()
+
+    def _test(self, parameters: bytes) -> None:
+        if digit(parameters[-1]) == 4:  # The manual does not say how many labels this takes.
+            self._paper.note("labels learnt")
+            self._paper.feed_out()
+            self._paper.feed(self._paper.sheet_rows or 0)
+        else:
+            self._complaints.add("not drawn", "the test print")
 
     def _find_mark(self, _: bytes) -> None:
         if self._paper.sheet_rows:

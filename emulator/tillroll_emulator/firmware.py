@@ -64,7 +64,11 @@ class Firmware:
             "ESC @": lambda _: self._reset(),
             "GS ( D": self._watcher.switch,
             "GS a": self._start_reporting,
+            "GS ( F": self._store_mark_offset,
+            "ESC c 4": self._set_paper_stop,
         }
+        self._stored_offsets_mm = {"start": 0.0, "tear": 0.0}
+        self._ran_out_at_rows: float | None = None
         self.restart()
 
     def restart(self) -> None:
@@ -72,6 +76,7 @@ class Firmware:
         self._buffer.clear()
         self._reset()
         self._watcher.forget()
+        self.mark_offsets_mm = dict(self._stored_offsets_mm)  # They count from power-on.
         self._transmitter.is_muted = False
         self.is_shut_down = False
         self._last_name = ""  # Of the command that ran last.
@@ -161,6 +166,8 @@ class Firmware:
 
     def _is_stopped(self) -> bool:
         stoppages, first = self._sensors.stoppages, self._buffer.first
+        if self._passes_sensor:
+            stoppages -= {Fault.PAPER_OUT}
         if self.is_dead or not stoppages:
             return self.is_dead
         if self._goes_offline or not self._sensors.can_report(stoppages):
@@ -179,10 +186,34 @@ class Firmware:
             command = Command(TEXT, bytes(byte for byte in command.data[2:] if byte >= 0x20))
         self._last_name = command.name
         travel_rows = self._paper.travel_rows
+        self._check_for_paper(command.name)
         self.engine.execute(command, following.data[:1] if following else b"")
         if speed := SLOW_MM_A_SECOND if Fault.SLOW in self.faults else self._speed_mm_s:
             mm = (self._paper.travel_rows - travel_rows) * self._profile.head.row_mm
             self._busy_until = max(self._busy_until, self.now + mm / speed)
+
+    def _check_for_paper(self, name: str) -> None:
+        """When the sensor sees the paper's end, only what lies between it and the head is left."""
+        if Fault.PAPER_OUT not in self.faults:
+            self._ran_out_at_rows = None
+        elif self._ran_out_at_rows is None:
+            self._ran_out_at_rows = self._paper.travel_rows
+        elif name in (TEXT, "ESC *"):
+            used_mm = (self._paper.travel_rows - self._ran_out_at_rows) * self._profile.head.row_mm
+            if used_mm > self._profile.paper.sensor_gap_mm:
+                self._complaints.add("spoiled", "it has printed with no paper under the head")
+
+    def _set_paper_stop(self, parameters: bytes) -> None:
+        self._passes_sensor = bool(self._profile.paper.sensor_gap_mm) and not parameters[0] & 1
+
+    def _store_mark_offset(self, parameters: bytes) -> None:
+        units = int.from_bytes(parameters[4:], "little")
+        if parameters[:3] not in (b"\4\0\1", b"\4\0\2") or not 1 <= units < 3000:
+            self._complaints.add("ignored", "GS ( F with a parameter out of range")
+            return
+        mm = units * self._profile.paper.feed_unit_mm * (-1 if parameters[3] & 1 else 1)
+        self._stored_offsets_mm["start" if parameters[2] == 1 else "tear"] = mm
+        self._write_nv()
 
     def _act(self, name: str, sequence: bytes) -> None:
         n = sequence[-1]
@@ -244,6 +275,7 @@ class Firmware:
         self._complaints.add("nv", "bytes were sent while NV memory was being written")
 
     def _reset(self) -> None:
+        self._passes_sensor = False
         self.engine.reset()
         self._watcher.reset()
         self._transmitter.start_reporting(0)

@@ -102,6 +102,11 @@ class Printer:
         return self._firmware.nv_writes
 
     @property
+    def mark_offsets_mm(self) -> dict[str, float]:
+        """Those of GS ( F that are in force. The pictures do not show them."""
+        return self._firmware.mark_offsets_mm
+
+    @property
     def is_shut_down(self) -> bool:
         """By DLE DC4 2, until the power has been off."""
         return self._firmware.is_shut_down

@@ -13,6 +13,13 @@ _FS_V_BITS = {
 }
 _ERRORS = frozenset({Fault.CUTTER_ERROR, Fault.HOT_HEAD})
 _PAPER_WIDTH_CODES = {57.5: 2, 58.0: 2, 69.5: 4, 76.0: 5, 80.0: 6}
+_FONT_NAMES = {
+    "gb2312": "CHINA GB2312",
+    "gb18030": "CHINA GB18030",
+    "big5": "TAIWAN BIG-5",
+    "euc_kr": "KOREA C-5601C",
+    "shift_jis": "KANJI JAPANESE",
+}
 
 
 class Sensors:
@@ -107,6 +114,6 @@ def _identity(profile: Profile, n: int) -> bytes:
         66: profile.identity.maker or profile.make,
         67: (*profile.identity.names, profile.model)[0],
         68: "EMULATED",
-        69: f"CHINA {profile.font.chinese.upper()}" if profile.font.chinese else "",
+        69: _FONT_NAMES.get(profile.font.chinese, ""),
     }
     return b"_" + texts[n].encode("ascii", "replace") + b"\0" if n in texts else b""

@@ -98,6 +98,16 @@ def _layout(profile: Profile) -> tuple[Option, ...]:
             tuple(Choice(kind, papers[kind], kind) for kind in profile.paper.kinds),
         ),
         _option(
+            "LastForm",
+            Label("Last Form", "最后一张单据"),
+            "finish_last_form",
+            *_only(
+                lambda way: way == "Stop" or bool(profile.paper.sensor_gap_mm),
+                _choice("Stop", "Stop at the paper sensor", "检测到缺纸即停止", False),
+                _choice("Finish", "Print to its foot", "打印至页底", True),
+            ),
+        ),
+        _option(
             "Fit",
             Label("Fit to the Roll", "适应纸宽"),
             "fit",

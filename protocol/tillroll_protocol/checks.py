@@ -39,6 +39,7 @@ _RANGES = {
     "font.cell_chinese": (1, 64),
     "font.spacing_mm": (0, 20),
     "font.code_pages": (0, 255),
+    "paper.sensor_gap_mm": (0, 100),
 }
 
 # The commands that we send because of a value.
@@ -64,6 +65,9 @@ _NEEDS: dict[str, dict[object, tuple[str, ...]]] = {
 }
 _NEEDS_IF_GIVEN = {
     "speed.levels": ("GS ( K",),
+    "paper.sensor_gap_mm": ("ESC c 4",),
+    "paper.learns_labels": ("GS ( A",),
+    "realtime.clears_on_cancel": ("DLE DC4",),
     "font.code_pages": ("ESC t",),
     "font.chinese": ("FS &", "FS ."),
 }

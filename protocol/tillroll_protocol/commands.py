@@ -15,6 +15,12 @@ CHINESE_ON = b"\x1c&"
 CHINESE_OFF = b"\x1c."
 PRINT_STORED = b"\x1d(L\x02\x00\x30\x32"
 
+CLEAR_BUFFERS = b"\x10\x14\x08\x01\x03\x14\x01\x06\x02\x08"  # DLE DC4 8
+LEARN_LABELS = b"\x1d(A\x02\x00\x00\x04"
+ONE_WAY, TWO_WAY = b"\x1bU\x01", b"\x1bU\x00"
+STOP_AT_SENSOR, PASS_SENSOR = b"\x1bc4\x01", b"\x1bc4\x00"
+MAX_MARK_OFFSET_UNITS = 2999
+
 _LIVE_STARTS = (0x10, 0x1B)  # DLE and ESC.
 _LOGO_KEY = b"TR"  # The name of our image among the NV graphics.
 
@@ -33,7 +39,7 @@ def _function(prefix: bytes, parameters: bytes) -> bytes:
 
 def reset(profile: Profile) -> bytes:
     # In both directions an impact head prints twice as fast, but its passes do not line up.
-    one_way = b"\x1bU\x01" if profile.has("ESC U") else b""
+    one_way = ONE_WAY if profile.has("ESC U") else b""
     return RESET + dot_units(profile) + one_way
 
 
@@ -111,6 +117,13 @@ def spacing(units: int) -> bytes:
 
 def left_margin(dots: int) -> bytes:
     return b"\x1dL" + _word(dots)
+
+
+def mark_offset(of_tear: bool, units: int) -> bytes:
+    """GS ( F: where printing starts, or the paper is torn, past a black mark. It is stored."""
+    distance = max(abs(units), 1)  # The command has no 0.
+    distance += distance & 0xFF in _LIVE_STARTS
+    return _function(b"\x1d(F", bytes([1 + of_tear, units < 0]) + _word(distance))
 
 
 def cut(full: bool) -> bytes:

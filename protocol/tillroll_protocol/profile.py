@@ -45,6 +45,9 @@ class Paper(NamedTuple):
     # ESC 3 sets the distance from one line's top to the next's, or the white gap between them.
     spacing: Literal["pitch", "gap"] = "pitch"
     exit_gap_mm: float = 15.0  # From the head to the blade or the tear bar.
+    # From the paper sensor to the head, if ESC c 4 can have it print on past the sensor. Else 0.
+    sensor_gap_mm: float = 0.0
+    learns_labels: bool = False  # Test 4 of GS ( A fits its sensor to the labels that are loaded.
 
 
 class Graphics(NamedTuple):
@@ -117,6 +120,7 @@ class Realtime(NamedTuple):
         "ESC =",
     )
     switch: Literal["none", "epson", "snbc"] = "none"  # Whose meaning of GS ( D.
+    clears_on_cancel: bool = False  # DLE DC4 8 empties its buffers, and it then says so.
 
 
 class Link(NamedTuple):
@@ -151,6 +155,7 @@ class Identity(NamedTuple):
     usb_ids: tuple[str, ...] = ()  # "04b8:0e28"
     maker: str = ""  # MFG in the 1284 id; GS I 66.
     names: tuple[str, ...] = ()  # MDL in the 1284 id; GS I 67.
+    imitated: bool = False  # Clones with another head give this name, and even this maker.
 
 
 class Profile(NamedTuple):

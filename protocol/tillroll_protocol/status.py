@@ -23,7 +23,7 @@ _MAX_BLOCK_BYTES = 256
 
 
 class Fault(Enum):
-    """The gravest first. All but the last stop the printer."""
+    """The gravest first. All but the last two stop the printer."""
 
     COVER_OPEN = "cover open"
     PAPER_OUT = "paper out"
@@ -33,6 +33,7 @@ class Fault(Enum):
     HOT_HEAD = "hot head"
     OFFLINE = "offline"  # For no cause that it names.
     PAPER_LOW = "paper low"
+    TICKET_NOT_TAKEN = "ticket not taken"
 
 
 class Condition(NamedTuple):
@@ -41,12 +42,12 @@ class Condition(NamedTuple):
 
     @property
     def stopped(self) -> bool:
-        return bool(self.faults - {Fault.PAPER_LOW})
+        return bool(self.faults - {Fault.PAPER_LOW, Fault.TICKET_NOT_TAKEN})
 
 
 class Reply(NamedTuple):
     # "answer" is one byte, whose meaning only the order of asking tells.
-    kind: Literal["poll", "asb", "answer", "id", "text"]
+    kind: Literal["poll", "asb", "answer", "id", "text", "cleared"]
     data: bytes
 
 
@@ -132,11 +133,12 @@ def from_barrier(profile: Profile, answers: bytes) -> Condition:
     answer, drawer_high = answers[-1], bool(answers[0] & 0x01) if _asks_drawer(profile) else None
     if profile.status.dialect == "tp":
         signs = {Fault.PAPER_OUT: answer & 0x01}
-    elif profile.status.dialect == "weihuang":  # 08, a ticket not taken, stops nothing.
+    elif profile.status.dialect == "weihuang":
         signs = {
             Fault.COVER_OPEN: answer & 0x01,
             Fault.CUTTER: answer & 0x02,
             Fault.PAPER_LOW: answer & 0x04,
+            Fault.TICKET_NOT_TAKEN: answer & 0x08,
             Fault.PAPER_OUT: answer & 0x10,
         }
     elif barrier_name(profile) in ("GS r", "ESC v"):
@@ -209,4 +211,6 @@ class Decoder:
             return self._take(byte)
         if block.startswith(b"\x37\x22"):
             return Reply("id", block[2:])
+        if block == b"\x37\x25":
+            return Reply("cleared", block)
         return Reply("text", block[1:]) if block[0] == 0x5F else None

@@ -34,6 +34,7 @@ from tillroll_backend.printer.dialogue import Dialogue, Trace, no_trace
 from tillroll_backend.printer.link import Link
 from tillroll_backend.printer.record import Record
 from tillroll_backend.printer.state import PrinterState
+from tillroll_protocol import commands
 from tillroll_protocol.profile import Profile
 
 SILENCE_SECONDS = {"thermal": 3.0, "impact": 15.0}  # Longer than a full buffer takes to print.
@@ -346,7 +347,12 @@ class Delivery:
         clock, all_sent = self._clock, self._receipts.all_sent
         waiting = self.phase in (Phase.AWAY, Phase.GREETING)
         unable = bool(self._absence) or self._dialogue.stopped or self._is_silent
-        if self.cancelled:
+        if self.phase is Phase.CLEARING:
+            self._clearing()
+        elif self.cancelled and self._can_clear:
+            self.outgoing += commands.CLEAR_BUFFERS
+            self._move(Event.CLEAR_SENT)
+        elif self.cancelled:
             self._end(Outcome.CANCELLED)
         elif all_sent and self._spool.failure is not None:
             self._end(Outcome.FAILED, self._spool.failure)
@@ -358,6 +364,18 @@ class Delivery:
             self._finish(unable)
         elif waiting and unable and clock.now >= clock.pass_on_at:
             self._end(Outcome.PASSED_ON)
+
+    def _clearing(self) -> None:
+        """The printer must be sent nothing until it has replied."""
+        if self._dialogue.has_cleared:  # Our barriers have gone with the rest.
+            self._rewind()
+            self._attach(self._link, self.record._replace(answers_due=0))
+            self.outgoing += cleanup.reset(self._profile)
+            self._cut_off()
+            self._end(Outcome.CANCELLED)
+        elif self._clock.now - self._clock.entered_at >= WAITS[self.phase].deadline_seconds:
+            self.outcome = Outcome.CANCELLED  # The next job tidies up.
+            self._move(Event.JOB_OVER)
 
     def _finish(self, unable: bool) -> None:
         """No receipt is left. Only a drawer can still make us wait, and not in a blank job."""
@@ -443,6 +461,14 @@ class Delivery:
     def _can_speak(self) -> bool:
         """Whether a command of ours would be read as one."""
         return self._feeder.on_boundary or self._receipts.paper is not Paper.PARTIAL
+
+    @property
+    def _can_clear(self) -> bool:
+        """Only a printer that confirms is known to hold nothing of an earlier job."""
+        is_printing = Event.CLEAR_SENT in TRANSITIONS[self.phase]
+        is_held = self._receipts.paper in (Paper.PARTIAL, Paper.WHOLE) and self._dialogue.confirms
+        is_able = self._profile.realtime.clears_on_cancel and self._feeder.on_boundary
+        return is_able and is_printing and is_held
 
     @property
     def _is_silent(self) -> bool:

@@ -16,6 +16,7 @@ class Phase(Enum):
     SENDING = auto()
     CHECKING = auto()  # Waiting for all that was sent to print.
     RESTING = auto()  # Leaving the printer alone while it writes its NV memory.
+    CLEARING = auto()  # After a cancel, waiting for the printer to empty its buffers.
     ENDING = auto()  # Waiting for the printer to take the job's last commands.
     CLOSING = auto()  # The loop is to close the link.
     DONE = auto()
@@ -27,11 +28,13 @@ class Event(Enum):
     BUFFER_LOST = auto()  # The printer has forgotten what it was sent.
     PROOF_NEEDED = auto()
     NV_WRITE = auto()
+    CLEAR_SENT = auto()
     WAIT_OVER = auto()
     JOB_OVER = auto()  # The outcome is known.
 
 
 _LINKED = {Event.LINK_LOST: Phase.AWAY, Event.JOB_OVER: Phase.ENDING}
+_PRINTING = _LINKED | {Event.CLEAR_SENT: Phase.CLEARING}
 
 TRANSITIONS: dict[Phase, dict[Event, Phase]] = {
     Phase.AWAY: {
@@ -40,9 +43,10 @@ TRANSITIONS: dict[Phase, dict[Event, Phase]] = {
         Event.JOB_OVER: Phase.DONE,
     },
     Phase.GREETING: _LINKED | {Event.WAIT_OVER: Phase.SENDING},
-    Phase.SENDING: _LINKED | {Event.PROOF_NEEDED: Phase.CHECKING, Event.NV_WRITE: Phase.RESTING},
-    Phase.CHECKING: _LINKED | {Event.WAIT_OVER: Phase.SENDING, Event.BUFFER_LOST: Phase.GREETING},
+    Phase.SENDING: _PRINTING | {Event.PROOF_NEEDED: Phase.CHECKING, Event.NV_WRITE: Phase.RESTING},
+    Phase.CHECKING: _PRINTING | {Event.WAIT_OVER: Phase.SENDING, Event.BUFFER_LOST: Phase.GREETING},
     Phase.RESTING: _LINKED | {Event.WAIT_OVER: Phase.SENDING},
+    Phase.CLEARING: _LINKED,
     # A link that is lost here matters only if receipts may have been lost with it.
     Phase.ENDING: {
         Event.WAIT_OVER: Phase.CLOSING,
@@ -76,6 +80,7 @@ WAITS = {
     # No buffer takes this long to print, so it counts as lost.
     Phase.CHECKING: Wait(state.NOT_CONFIRMING, 300.0),
     Phase.RESTING: Wait(state.NOT_TAKING_DATA, 3.0),
+    Phase.CLEARING: Wait(state.NOT_TAKING_DATA, 1.0),
     # The deadline does not apply while receipts are on their way to a printer that cannot confirm.
     Phase.ENDING: Wait(state.NOT_TAKING_DATA, 1.5),
 }

@@ -55,6 +55,7 @@ class Dialogue:
         self.heard_at = now  # Noise does not count.
         self._byte_at = now
         self.asb_works = False
+        self.has_cleared = False  # It has said that it has emptied its buffers.
         self._id = int(now * 1000)  # So that none is taken for an earlier connection's.
         self._decoder = status.Decoder(profile)
         self._poll_bytes, self._barrier_bytes = Groups(4), Groups(REPEATS)
@@ -234,6 +235,8 @@ class Dialogue:
             self.polling.hear(status.from_asb(reply), now)
         elif kind == "text":
             self.texts.append(reply)
+        elif kind == "cleared":
+            self.has_cleared = True
         elif kind == "id" and reply == self._id_bytes():
             self._learn_answered(_ID)
             self._barrier_bytes.drop()

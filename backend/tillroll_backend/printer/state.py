@@ -14,6 +14,7 @@ _FAULTS = {
     Fault.HOT_HEAD: ("fuser-over-temp-warning", "The print head is too hot. Let it cool."),
     Fault.OFFLINE: ("offline-error", "The printer is offline. Check its paper and its cover."),
     Fault.PAPER_LOW: ("media-low-warning", "The paper is running low."),
+    Fault.TICKET_NOT_TAKEN: ("tillroll-ticket-not-taken-report", "A ticket has not been taken."),
 }
 # Not offline-report: cupsd wipes that one whenever a job ends.
 _ABSENT_REASON = "offline-error"

@@ -7,7 +7,7 @@ from tillroll_filter.encode.base import BandEncoder
 from tillroll_filter.encode.column import Column
 from tillroll_filter.encode.raster import Raster
 from tillroll_filter.encode.stored import Stored
-from tillroll_filter.encode.text import Text
+from tillroll_filter.encode.text import Text, Typed
 from tillroll_filter.printout import Line, Strip, Task
 from tillroll_protocol import blank, commands
 from tillroll_protocol.profile import GraphicsMode
@@ -31,6 +31,8 @@ class Encoder:
         self._text = Text(profile)
         self._in_graphics = False
         self._rows = 0  # How far the paper has moved.
+        self._is_two_way = False
+        self._form_begun: int | None = None  # With LastForm=Finish, the last that has print on it.
 
     def start(self) -> Iterator[bytes]:
         profile, settings = self._profile, self._task.settings
@@ -50,8 +52,8 @@ class Encoder:
             yield from self._send_bands()
         elif typed := self._text.line(piece.text):
             yield from self._flush()
-            self._rows += typed.rows
-            yield typed.commands
+            yield self._direction(two_way=self._takes_one_pass(typed))
+            yield self._print(typed.commands, typed.rows)
         else:
             yield from self.add(piece.draw())
 
@@ -60,10 +62,38 @@ class Encoder:
         # Blank rows that overran a label or a form by a hair would waste the next one.
         yield from self._flush(keep_blank=settings.paper_kind == "Roll")
         if settings.paper_kind == "Form":
-            step = commands.step_rows(self._profile)
-            steps = round(settings.page_size.length_mm / self._profile.head.row_mm / step)
-            yield self._feed(-self._rows % (max(steps, 1) * step))
+            yield self._feed(-self._rows % self._form_rows())
+        if self._form_begun is not None:
+            yield commands.STOP_AT_SENSOR
         yield self._text.leave()
+
+    def _form_rows(self) -> int:
+        step = commands.step_rows(self._profile)
+        steps = round(self._task.settings.page_size.length_mm / self._profile.head.row_mm / step)
+        return max(steps, 1) * step
+
+    def _print(self, line: bytes, rows: int) -> bytes:
+        """The paper sensor may stop the first line on a form, so that none is begun on air."""
+        settings, top = self._task.settings, self._rows
+        self._rows += rows
+        if not (settings.finish_last_form and settings.paper_kind == "Form"):
+            return line
+        last, self._form_begun = self._form_begun, top // self._form_rows()
+        if last == self._form_begun:
+            return line
+        return commands.STOP_AT_SENSOR + line + commands.PASS_SENSOR
+
+    def _takes_one_pass(self, typed: Typed) -> bool:
+        """Tall letters and Chinese take two passes, and the lines of a box must meet."""
+        usual_rows = round(self._profile.font.spacing_mm / self._profile.head.row_mm)
+        return typed.rows <= usual_rows and typed.commands.isascii()
+
+    def _direction(self, *, two_way: bool) -> bytes:
+        """In both directions an impact head is twice as fast, but its passes do not line up."""
+        if two_way == self._is_two_way or not self._profile.has("ESC U"):
+            return b""
+        self._is_two_way = two_way
+        return commands.TWO_WAY if two_way else commands.ONE_WAY
 
     def _logo(self) -> Iterator[bytes]:
         from tillroll_filter import logo
@@ -81,8 +111,7 @@ class Encoder:
     def _send_bands(self, flush: bool = False) -> Iterator[bytes]:
         for blank_rows, band in self._bands.take(flush):
             yield self._enter_graphics() + self._feed(blank_rows)
-            self._rows += len(band)
-            yield from self._graphics.band(band)
+            yield self._print(b"".join(self._graphics.band(band)), len(band))
 
     def _flush(self, keep_blank: bool = True) -> Iterator[bytes]:
         """Send all rows, and leave the printer ready for text or for whatever comes next."""
@@ -99,7 +128,8 @@ class Encoder:
         if self._in_graphics:
             return b""
         self._in_graphics = True
-        return commands.realtime_off(self._profile) + self._graphics.enter()
+        one_way = self._direction(two_way=False)
+        return one_way + commands.realtime_off(self._profile) + self._graphics.enter()
 
     def _feed(self, rows: int) -> bytes:
         self._rows += rows + -rows % blank.step_rows(self._profile, self._mode)

@@ -1,0 +1,151 @@
+"""Printers that talk as some real ones do, with no socket and no clock."""
+
+import pytest
+
+from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
+from kit.simulation import Till, job, known, printed, receipts, strike
+from rig.receipts import joined
+from tillroll_backend.job.delivery import Outcome
+from tillroll_backend.job.phases import Phase
+from tillroll_backend.printer.link import Link
+from tillroll_core import models
+from tillroll_protocol import commands
+
+
+@pytest.mark.parametrize("model", [GENERIC, EPSON, SNBC, HPRT])
+def test_a_display_that_another_program_left_selected_does_not_stop_the_queue(model):
+    till = known(model)
+    till.printer.inject("display-selected")
+    assert till.print(job(model)) is Outcome.PRINTED
+    assert printed(till) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("model", [GENERIC, EPSON])
+def test_repeated_status_does_not_keep_the_job_after_a_cancel_from_starting(model):
+    till = known(model)
+    till.printer.inject("repeated-status")
+    strike(till, "paper-out", 1000)
+    delivery = till.start(job(model, 1, 24))
+    till.wait(3)
+    delivery.cancel(till.now)
+    assert till.finish() is Outcome.CANCELLED
+    till.printer.mend("paper-out")
+    assert till.print(job(model)) is Outcome.PRINTED
+    assert printed(till) == [0, 1, 2]
+
+
+def test_an_epson_that_is_swapped_for_a_clone_prints_unconfirmed_and_without_litter():
+    till = known(EPSON)
+    till.printer.inject("no-barrier")
+    assert [till.print(job(EPSON)) for _ in range(2)] == [Outcome.UNCONFIRMED] * 2
+    assert printed(till) == [0, 1, 2] * 2
+    assert not any(piece.text.strip() for piece in till.printer.receipts())
+
+
+def test_a_stray_byte_from_a_mute_printer_is_not_learnt_as_an_answer():
+    till = Till()
+    till.printer.inject("mute")
+    till.printer.inject("stray-bytes", seconds=1)
+    assert [till.print(job()) for _ in range(2)] == [Outcome.UNCONFIRMED] * 2
+    assert (printed(till), till.record.answered) == ([0, 1, 2] * 2, set())
+
+
+def test_stray_bytes_during_a_paper_out_confirm_nothing():
+    till = known()
+    strike(till, "paper-out", 500)
+    delivery = till.start(job(GENERIC, 1, 24))
+    till.wait(2)
+    till.printer.inject("stray-bytes")
+    till.wait(60)
+    assert (delivery.outcome, delivery.pages) == (None, 0)
+    till.printer.mend("paper-out")
+    assert (till.finish(), printed(till, 1, 24)) == (Outcome.PRINTED, [0])
+
+
+def test_a_late_answer_to_the_greeting_confirms_no_receipt():
+    till = Till(speed_mm_s=1)
+    till.printer.inject("late-replies")
+    delivery = till.start(job(GENERIC, 1, 40))
+    till.until(lambda: delivery.phase is Phase.DONE)
+    assert delivery.outcome is Outcome.UNCONFIRMED or printed(till, 1, 40) == [0]
+    assert till.print(job(GENERIC, 1, 48)) is Outcome.PRINTED
+    assert printed(till, 1, 48) == [0]
+
+
+def test_an_epsons_id_directly_follows_the_print_data_when_there_is_no_cut():
+    till = known(EPSON, speed_mm_s=2)
+    assert till.print(job(EPSON, 1), cut_media="None") is Outcome.PRINTED
+    before_the_id = till.printer.received.rpartition(b"\x1d(H")[0]
+    assert not before_the_id.endswith(commands.DEFAULT_SPACING)
+    assert till.printer.is_idle
+
+
+@pytest.mark.parametrize("model", [TP, U04, HPRT])
+def test_a_barrier_that_no_manual_promises_is_marked_as_assumed(model):
+    assert "status.barrier" in models.load(model).assumed
+
+
+def test_an_epson_that_merges_ids_prints_a_slow_receipt_once():
+    till = known(EPSON, speed_mm_s=0.5, reply_seconds=0.1)
+    till.printer.inject("merged-ids")
+    assert till.print(job(EPSON, 1, 24)) is Outcome.PRINTED
+    assert printed(till, 1, 24) == [0]
+
+
+def test_the_u220_is_sent_only_the_recovery_that_it_has():
+    till = known("epson-tm-u220")
+    strike(till, "cutter-error", 300)
+    assert till.print(job("epson-tm-u220", 1)) is Outcome.PRINTED
+    received = till.printer.received
+    assert b"\x10\x05\x02" in received and b"\x10\x05\x01" not in received
+    assert printed(till, 1) == [0]
+
+
+def test_the_csn_a2_keeps_its_flow_control():
+    till = Till("cashino-csn-a2")
+    assert till.print(b"Hello\n", raw=True) is Outcome.PRINTED
+    assert b"\x1da" not in till.printer.received
+
+
+def test_a_torn_label_is_printed_again_on_the_next_one():
+    till = known(HPRT, sheet_mm=40)
+    strike(till, "link-drop", receipts(HPRT, 1, 200)[0].size // 2, seconds=1)
+    assert till.print(job(HPRT, 1, 200), paper_kind="Label") is Outcome.PRINTED
+    torn, whole = till.printer.receipts()
+    assert torn.dots.size == whole.dots.size and not till.printer.complaints
+    assert whole.dots.tobytes("raw", "1;I").strip(b"\0") == receipts(HPRT, 1, 200)[0].ink
+
+
+@pytest.mark.parametrize("link", [Link(), Link(flow_control=False, bytes_per_second=11520)])
+def test_a_cancel_empties_the_buffer_of_an_hm_e300_that_is_out_of_paper(link):
+    till = known(HPRT, link=link)
+    till.printer.inject("paper-out", till.printer.received_count + 100)
+    delivery = till.start(job(HPRT, 1, 24))
+    till.wait(3)
+    delivery.cancel(cancelled_at := till.now)
+    assert till.finish() is Outcome.CANCELLED
+    assert till.now - cancelled_at < 2
+    till.printer.mend()
+    assert till.print(job(HPRT)) is Outcome.PRINTED
+    assert (printed(till, 1, 24), printed(till), till.printer.complaints) == ([], [0, 1, 2], [])
+    assert not joined(till.printer.receipts(), receipts(HPRT))
+
+
+def test_a_cancel_clears_nothing_that_an_earlier_unconfirmed_job_has_left():
+    till = Till(HPRT)
+    till.printer.inject("mute")
+    till.printer.inject("paper-out")
+    assert till.print(job(HPRT, 1, 8)) is Outcome.UNCONFIRMED
+    delivery = till.start(job(HPRT, 1, 16)[:-18], ended=False)
+    till.wait(3)
+    delivery.cancel(till.now)
+    till.finish()
+    till.printer.mend()
+    assert printed(till, 1, 8) == [0]
+
+
+def test_a_ticket_that_is_not_taken_is_told_and_stops_nothing():
+    till = known(U04)
+    till.printer.inject("ticket-not-taken")
+    assert (till.print(job(U04)), printed(till)) == (Outcome.PRINTED, [0, 1, 2])
+    assert till.reasons == {"tillroll-ticket-not-taken-report"}
