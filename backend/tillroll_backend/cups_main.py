@@ -17,6 +17,7 @@ from tillroll_core import cupsd_conf, models, policy, signals
 from tillroll_core.config import QueueRules
 from tillroll_core.settings import Settings
 from tillroll_ppd import job as cups_job
+from tillroll_ppd import syntax
 from tillroll_ppd.cupslog import say, warn
 from tillroll_ppd.job import CupsJob
 from tillroll_protocol.errors import TillrollError
@@ -42,7 +43,8 @@ def main(
         cancel = Cancel(launcher)
     try:
         # The filter has warned of the same options.
-        status = _deliver(cups_job.read(argv, environ, lambda _: None), environ, cancel)
+        job = cups_job.read(argv, environ, lambda _: None)
+        status = _deliver(job, argv[5], environ, cancel)
     except (TillrollError, OSError) as error:
         say("ERROR", str(error))
         status = _STOP_QUEUE  # Every job would meet the same, and none must be lost to it.
@@ -76,7 +78,7 @@ def _list_devices() -> int:
     return _COMPLETED
 
 
-def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
+def _deliver(job: CupsJob, options: str, environ: Mapping[str, str], cancel: Cancel) -> int:
     address = uri.parse(environ.get("DEVICE_URI", ""))
     profile = job.profile or models.load(address.model or uri.DEFAULT_MODEL)
     framed = job.profile is not None and job.file is None
@@ -85,7 +87,13 @@ def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
     finisher = Finisher(
         Job(_key(job), job.id, job.queue, job.user, settings, refusal), profile, warn
     )
-    intake = Intake(profile, framed=framed, earlier=finisher.progress, may_open_drawer=not refusal)
+    intake = Intake(
+        profile,
+        framed=framed,
+        earlier=finisher.progress,
+        may_open_drawer=not refusal,
+        file_names=partial(_file_names, options, environ),
+    )
     cupsd = cupsd_conf.read(environ)
     delivery = Delivery(
         intake.spool,
@@ -99,7 +107,7 @@ def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
     source = 0 if job.file is None else os.open(job.file, os.O_RDONLY)
     copies = 1 if job.file is None else job.settings.copies
     loop = Loop(delivery, intake, address, profile, source=source, copies=copies, cancel=cancel)
-    reporter = _Reporter(delivery, cupsd.max_job_seconds)
+    reporter = _Reporter(delivery, cupsd.renewal_seconds)
     loop.run(reporter.report)
     status = reporter.conclude()
     # A SIGTERM may be cupsd stopping, and then the job's next run is no reprint.
@@ -112,6 +120,14 @@ def _plain_settings(job: CupsJob, profile: Profile) -> Settings:
     if job.file is None:  # Another driver's filter has run, and has seen to the options.
         return Settings().for_raw_job()
     return job.settings_for(profile, warn).for_raw_job()
+
+
+def _file_names(options: str, environ: Mapping[str, str], count: int) -> Sequence[str]:
+    """Job sheets count as files, and have no names. The environment is the first file's."""
+    names = syntax.every_value(options, "document-name-supplied")
+    if len(names) < count and "banner" in environ.get("CONTENT_TYPE", ""):
+        names = ("The job sheet", *names)
+    return names if count - len(names) <= 1 else ()
 
 
 def _key(job: CupsJob) -> str:
@@ -136,9 +152,9 @@ class _Reporter:
     All that can pass is said as INFO: a job's message never steps down from a WARNING.
     """
 
-    def __init__(self, delivery: Delivery, max_job_seconds: float) -> None:
+    def __init__(self, delivery: Delivery, renewal_seconds: float) -> None:
         self._delivery = delivery
-        self._renewal_seconds = max_job_seconds / 3 or float("inf")
+        self._renewal_seconds = renewal_seconds
         self._renewed_at = time.monotonic()
         self._reasons: frozenset[str] | None = None  # Unknown: earlier jobs have left theirs.
         self._message = ""

@@ -12,6 +12,11 @@ class CupsdConf(NamedTuple):
     max_job_seconds: float = 10_800.0  # MaxJobTime. 0: no limit.
     logs_debug: bool = False
 
+    @property
+    def renewal_seconds(self) -> float:
+        """How often our backend makes a job's time limit start afresh."""
+        return self.max_job_seconds / 3 or float("inf")
+
 
 def read(environ: Mapping[str, str] = os.environ) -> CupsdConf:
     """CUPS's defaults stand for whatever cannot be read."""

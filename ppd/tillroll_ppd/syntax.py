@@ -14,6 +14,12 @@ def parse(line: str) -> dict[str, str]:
     return options
 
 
+def every_value(line: str, name: str) -> tuple[str, ...]:
+    """Of an attribute that cupsd repeats, once for each of a job's files."""
+    start = f"{name}="
+    return tuple(word.removeprefix(start) for word in _words(line) if word.startswith(start))
+
+
 def _words(line: str) -> Iterator[str]:
     """Split at spaces that are neither escaped nor in quotes.
 

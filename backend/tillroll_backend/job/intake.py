@@ -1,6 +1,6 @@
 """Put a job's input into the spool: our filter's frames, or anyone's plain ESC/POS."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from tillroll_backend.job.spool import (
@@ -28,8 +28,16 @@ _SETTINGS = frozenset({"ESC 2", "ESC 3", "ESC a", "FS .", "GS ( D", "GS L", PAGE
 
 class Intake:
     def __init__(
-        self, profile: Profile, *, framed: bool, earlier: Progress, may_open_drawer: bool
+        self,
+        profile: Profile,
+        *,
+        framed: bool,
+        earlier: Progress,
+        may_open_drawer: bool,
+        file_names: Callable[[int], Sequence[str]] = lambda _: (),
     ) -> None:
+        """`file_names` is asked, with the count of files, if one of several has failed."""
+        self._file_names = file_names
         self.spool = Spool(earlier)
         self._profile = profile
         self._framed = framed
@@ -42,7 +50,7 @@ class Intake:
         self._in_document = self._in_receipt = False
         self._awaits_document = framed
         self._settings: list[Piece] = []  # Held back: the print data before may be the last.
-        self._failures: list[str] = []
+        self._failures: dict[int, str] = {}  # By the number of the file, from 1.
 
     def feed(self, data: bytes) -> None:
         if not self._framed:
@@ -64,8 +72,17 @@ class Intake:
     def end(self) -> None:
         self.end_copy()
         if self._in_document or self._awaits_document:
-            self._failures.append(FILTER_DIED)
-        self.spool.end(" ".join(dict.fromkeys(self._failures)) or None)
+            self._documents += not self._in_document
+            self._failures[self._documents] = FILTER_DIED
+            self._in_document = self._awaits_document = False
+        self.spool.end(self._failure() or None)
+
+    def _failure(self) -> str:
+        if self._documents < 2 or not self._failures:
+            return " ".join(self._failures.values())
+        names = dict(enumerate(self._file_names(self._documents), 1))
+        failures = self._failures.items()
+        return " ".join(f"{names.get(n) or f'File {n}'}: {why}" for n, why in failures)
 
     def _take(self, frame: Frame) -> None:
         if self.spool.ended:
@@ -87,13 +104,14 @@ class Intake:
             case Kind.END:
                 self._in_document, self._awaits_document = False, frame.payload == frames.MORE
             case Kind.FAILURE:
-                self._failures.append(frame.payload.decode(errors="replace") or FILTER_DIED)
+                why = frame.payload.decode(errors="replace")
+                self._failures[self._documents] = why or FILTER_DIED
                 self._in_document = self._awaits_document = False
 
     def _begin_document(self) -> None:
         """A document that has failed does not cost the job its others."""
         if self._in_document:
-            self._failures.append(f"File {self._documents}: {FILTER_DIED}")
+            self._failures[self._documents] = FILTER_DIED
         if self._in_receipt:
             self._keep(self._raw.finish() if self._raw else ())
             self._end_receipt(BROKEN_END)
