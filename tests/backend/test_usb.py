@@ -8,6 +8,7 @@ from kit.links import fill, hear, noise, open_link, rung_bell, send
 from rig.cups import until
 from tillroll_backend.device.key import device_key
 from tillroll_backend.device.uri import parse
+from tillroll_backend.printer import requests
 from tillroll_backend.transports.base import (
     AbsentError,
     BusyError,
@@ -15,7 +16,10 @@ from tillroll_backend.transports.base import (
     NoPermissionError,
     Ready,
 )
+from tillroll_backend.transports.sysfs import UsbUnit
 from tillroll_backend.transports.usb_pipes import QUEUE_BYTES
+from tillroll_core import models
+from tillroll_emulator.pty import PtyPrinter
 from tillroll_protocol.errors import TillrollError
 
 URI = "escpos:/usb/04b8:0e15"
@@ -30,6 +34,14 @@ def test_a_printer_is_borrowed_from_usblp_and_given_back_untouched(bus):
         assert hear(link, 2) == b"\x12\x16"
     assert (unit.received, unit.out_endpoint) == (noise(20_000), 0x03)
     assert (unit.driver, unit.calls, unit.handles) == ("usblp", ["detach"], 0)
+
+
+def test_an_idle_poll_goes_through_usblp_and_leaves_the_printer_with_it(bus, monkeypatch):
+    unit = bus.plug()
+    with PtyPrinter(models.load("epson-tm-t20ii")) as behind_usblp:
+        monkeypatch.setattr(UsbUnit, "usblp_node", behind_usblp.path)
+        now = requests.read_state(parse(URI), behind_usblp.printer.profile, 30)
+    assert (now.contact, unit.calls, unit.driver) == ("answering", [], "usblp")
 
 
 def test_usblp_gets_back_a_printer_that_a_killed_backend_kept(bus):

@@ -9,6 +9,8 @@ from kit.printing import paper
 from kit.profiles import EPSON
 from kit.samples import ORDER, sample
 from rig.cups import until
+from tillroll_backend.device import uri
+from tillroll_backend.printer import requests
 from tillroll_backend.transports import sysfs
 
 
@@ -70,3 +72,11 @@ def test_a_parallel_port_prints_unconfirmed(cups, attach):
     assert done.state == "completed" and "unconfirmed" in done.message
     until(lambda: dots(printer) == dots(paper(ORDER, EPSON)))
     assert printer.complaints == []
+
+
+def test_an_idle_poll_leaves_the_printer_with_usblp(usb_printer, printer):
+    made_at = os.stat(usb_printer.host_node).st_ctime_ns
+    for _ in range(3):
+        now = requests.read_state(uri.parse("escpos:/usb/04b8:0e28"), printer.profile, 60)
+        assert now.contact == "answering"
+    assert os.stat(usb_printer.host_node).st_ctime_ns == made_at

@@ -5,7 +5,8 @@ and may come from any thread. What cannot be done now is refused with a Tillroll
 never done later. The drawer's policy and log are the caller's business.
 """
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from time import monotonic
 from typing import NamedTuple
 
@@ -101,23 +102,21 @@ def send(
 def write_memory(
     address: Address, profile: Profile, data: bytes, quiet_seconds: float, seconds: float = 120.0
 ) -> bool:
-    """Store a logo, and then leave the printer in peace. Says whether it has confirmed."""
-    with closing(Lease(address.device)) as lease:
-        _take_if_idle(lease, monotonic() + _PATIENCE_SECONDS)
-        with closing(Session(lease, address, profile, _PATIENCE_SECONDS, yields=False)) as session:
-            now = session.greet()
-            if now.contact == "silent" or now.stopped:
-                raise TillrollError(now.message)
-            session.deadline += seconds + quiet_seconds
-            session.expect_a_kill(padding=len(data))
-            session.write(data)
-            if not session.arrived():
-                raise TillrollError(state.SILENT.message)
-            session.listen(lambda: False, quiet_seconds)
-            dialogue = session.dialogue
-            session.write(dialogue.ask_barrier(monotonic()))
-            session.listen(lambda: not dialogue.is_waiting, _PATIENCE_SECONDS)
-            return dialogue.confirms and not dialogue.is_waiting
+    """Store a logo or a setting, then leave the printer in peace. Says whether it confirmed."""
+    with idle_session(address, profile) as session:
+        now = session.greet()
+        if now.contact == "silent" or now.stopped:
+            raise TillrollError(now.message)
+        session.deadline += seconds + quiet_seconds
+        session.expect_a_kill(padding=len(data))
+        session.write(data)
+        if not session.arrived():
+            raise TillrollError(state.SILENT.message)
+        session.listen(lambda: False, quiet_seconds)
+        dialogue = session.dialogue
+        session.write(dialogue.ask_barrier(monotonic()))
+        session.listen(lambda: not dialogue.is_waiting, _PATIENCE_SECONDS)
+        return dialogue.confirms and not dialogue.is_waiting
 
 
 def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity | None:
@@ -126,18 +125,26 @@ def identify(address: Address, seconds: float = _PATIENCE_SECONDS) -> Identity |
     One that lacks GS I would print the "B" of GS I 66, so it must answer GS I 1 first.
     """
     profile = Profile("unknown", commands=("GS I",), status=Status(barrier="GS I"))
-    deadline = monotonic() + seconds
+    with idle_session(address, profile, seconds) as session:
+        dialogue = session.dialogue
+        session.greet(patient=True)
+        if not dialogue.confirms or dialogue.is_waiting:
+            return None
+        session.write(status.ASK_MAKER + status.ASK_MODEL)
+        if not session.listen(lambda: len(dialogue.texts) >= 2):
+            return None
+        return Identity(*(text.decode(errors="replace").strip() for text in dialogue.texts[:2]))
+
+
+@contextmanager
+def idle_session(
+    address: Address, profile: Profile, seconds: float = _PATIENCE_SECONDS
+) -> Iterator[Session]:
+    """Raises PrintingError if a job has the printer."""
     with closing(Lease(address.device)) as lease:
-        _take_if_idle(lease, deadline)
+        _take_if_idle(lease, monotonic() + seconds)
         with closing(Session(lease, address, profile, seconds, yields=False)) as session:
-            dialogue = session.dialogue
-            session.greet(patient=True)
-            if not dialogue.confirms or dialogue.is_waiting:
-                return None
-            session.write(status.ASK_MAKER + status.ASK_MODEL)
-            if not session.listen(lambda: len(dialogue.texts) >= 2):
-                return None
-            return Identity(*(text.decode(errors="replace").strip() for text in dialogue.texts[:2]))
+            yield session
 
 
 def _take_if_idle(lease: Lease, deadline: float) -> None:

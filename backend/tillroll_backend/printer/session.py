@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from time import monotonic
+from typing import NamedTuple
 
 from tillroll_backend.device import lease as leases
 from tillroll_backend.device.lease import Lease
@@ -12,6 +13,7 @@ from tillroll_backend.printer.dialogue import Dialogue
 from tillroll_backend.printer.link import Link
 from tillroll_backend.printer.record import RecordFile
 from tillroll_backend.printer.state import PrinterState
+from tillroll_backend.transports import sysfs
 from tillroll_backend.transports.base import LinkError, Transport, WokenError
 from tillroll_backend.transports.connect import connect
 from tillroll_protocol.profile import Profile
@@ -19,6 +21,13 @@ from tillroll_protocol.profile import Profile
 _TICK_SECONDS = 0.01
 _LONGEST_TICK_SECONDS = 0.1
 _CLOSE_SECONDS = 0.05
+_ANSWER_SECONDS = 0.1  # From the first byte of an answer to its last, on the slowest line.
+_ANSWER_BYTES = 256
+
+
+class Answer(NamedTuple):
+    data: bytes
+    delay_seconds: float | None  # None: none came.
 
 
 class StalledError(LinkError):
@@ -38,14 +47,18 @@ class Session:
         self._record = self._record_file.record
         self._lead_in = address.lead_in
         self._unsent_bytes = 0  # By the last write.
+        self._is_answer_due = False
+        self._overheard: bytearray | None = None  # The answer to an `exchange`.
         self._link = self._connect(address)
         self.dialogue = Dialogue(profile, self._record, Link.of(self._link, address), monotonic())
 
     def _connect(self, address: Address) -> Transport:
+        # To take a printer from usblp at every poll would make /dev/usb/lp0 come and go.
+        device = sysfs.through_usblp(address.device) if self._yields else address.device
         while True:
             try:
                 seconds = self.deadline - monotonic()
-                return connect(address.device, self._profile, seconds, self._callers())
+                return connect(device, self._profile, seconds, self._callers())
             except WokenError:
                 self._take_calls()
 
@@ -56,7 +69,7 @@ class Session:
         """
         dialogue = self.dialogue
         try:
-            self._realign()
+            self.realign()
             self.write(dialogue.ask_state(monotonic()))
         except StalledError:
             return state.SILENT
@@ -90,6 +103,20 @@ class Session:
                 self._record = self._record._replace(padding=max(len(data), LEAST_PADDING))
             self._unsent_bytes = len(rest)
 
+    def exchange(self, question: bytes, seconds: float) -> Answer:
+        """For a question that the dialogue does not know. It allows `seconds` for the answer."""
+        heard = self._overheard = bytearray()
+        self.deadline = monotonic() + seconds + _ANSWER_SECONDS
+        self.write(question)
+        asked_at = monotonic()
+        is_answered = self.listen(lambda: bool(heard), seconds)
+        delay_seconds = monotonic() - asked_at
+        self.listen(lambda: not heard, _ANSWER_SECONDS)
+        self._overheard = None
+        if not is_answered:  # It may come yet, and the next job must not take it for its own.
+            self._is_answer_due = True
+        return Answer(bytes(heard), delay_seconds if is_answered else None)
+
     def arrived(self) -> bool:
         return self.listen(lambda: not self._link.queued())
 
@@ -111,9 +138,10 @@ class Session:
         self._link.close(_CLOSE_SECONDS if dialogue.polling.condition is None else 0)
         dialogue.hear(self._link.last_words, monotonic())
         record = self._record._replace(answered=dialogue.answered, ignored=dialogue.ignored)
-        self._record_file.save(record._replace(answers_due=dialogue.barrier.answers_due))
+        answers_due = max(dialogue.barrier.answers_due, int(self._is_answer_due))
+        self._record_file.save(record._replace(answers_due=answers_due))
 
-    def _realign(self) -> None:
+    def realign(self) -> None:
         """On a slow line this may take several sessions, so count what each has done."""
         padding = self._record.padding
         data = bytes(self._lead_in) + cleanup.realign(self._profile, padding)
@@ -127,7 +155,9 @@ class Session:
         # The longer a printer keeps us waiting, the less a moment matters.
         seconds = min(max(_TICK_SECONDS, (monotonic() - self._begun) / 4), _LONGEST_TICK_SECONDS)
         ready = self._link.wait(seconds, writing=writing, others=self._callers())
-        if ready.readable:
+        if ready.readable and self._overheard is not None:
+            self._overheard += self._link.read()[: _ANSWER_BYTES - len(self._overheard)]
+        elif ready.readable:
             self.dialogue.hear(self._link.read(), monotonic())
         if ready.others:
             self._take_calls()

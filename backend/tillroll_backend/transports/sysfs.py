@@ -3,7 +3,7 @@
 import os
 from typing import NamedTuple
 
-from tillroll_backend.transports.devices import Usb
+from tillroll_backend.transports.devices import Device, Node, Usb
 
 ROOT = "/sys"
 
@@ -64,6 +64,21 @@ def matching(device: Usb) -> list[UsbUnit]:
         and device.serial in ("", unit.serial)
         and device.port in ("", unit.port)
     ]
+
+
+def unit_of(device: Device) -> UsbUnit | None:
+    """The one unit that a URI names, by its ids or by its usblp node."""
+    units = matching(device) if isinstance(device, Usb) else []
+    if isinstance(device, Node):
+        units = behind_node(os.path.realpath(device.path))
+    return units[0] if len(units) == 1 else None
+
+
+def through_usblp(device: Device) -> Device:
+    """The same printer by its node, if the kernel's usblp has it and this user can open that."""
+    unit = unit_of(device) if isinstance(device, Usb) else None
+    node = unit.usblp_node if unit else ""
+    return Node(node) if os.access(node, os.R_OK | os.W_OK) else device
 
 
 def behind_node(path: str) -> list[UsbUnit]:
