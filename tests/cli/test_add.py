@@ -60,6 +60,29 @@ def test_a_usb_printer_is_known_by_its_1284_id_without_a_byte_sent(bus):
     assert (uri, unit.received, unit.calls) == ("escpos:/usb/04b8:0e02", b"", [])
 
 
+@pytest.mark.parametrize("maker", ["EPSON", "EPOSN", "Xprinter"])
+def test_a_t88s_name_is_not_believed_without_epsons_usb_id(bus, maker):
+    bus.plug(ids="0483:5743", device_id=f"MFG:{maker};CMD:ESC/POS;MDL:TM-T88III;")
+    with pytest.raises(TillrollError, match=r"(?s)--model epson-tm-t88iii\..*--model generic-80"):
+        recognising.recognise("escpos:/usb/0483:5743", asks=False)
+
+
+@pytest.mark.parametrize(("typed", "model"), [("1", "epson-tm-t88v"), ("3", "generic-80")])
+def test_a_t88s_name_on_the_network_leads_to_a_question(monkeypatch, typed, model):
+    monkeypatch.setattr("sys.stdin", io.StringIO(f"{typed}\n"))
+    with TcpPrinter(models.load("epson-tm-t88v")) as device:
+        assert recognising.recognise(device.uri, asks=True).id == model
+
+
+def test_a_star_is_neither_offered_nor_taken(bus):
+    unit = bus.plug(ids="0519:0003", device_id="MFG:Star;CMD:STAR;MDL:TSP143 (STR_T-001);")
+    with pytest.raises(TillrollError, match="no new USB printer"):
+        locating.the_only_one({})
+    with pytest.raises(TillrollError, match="STAR commands, not ESC/POS"):
+        recognising.recognise("escpos:/usb/0519:0003", asks=True)
+    assert unit.received == b""
+
+
 def test_only_a_single_new_printer_is_taken_unasked(bus):
     with pytest.raises(TillrollError, match="no new USB printer"):
         locating.the_only_one({})

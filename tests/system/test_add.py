@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from kit.documents import write
 from kit.samples import sample
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
@@ -13,7 +14,7 @@ def _add(cups, *arguments):
     return json.loads(cups.tillroll("add", *arguments, "--json").stdout)
 
 
-@pytest.mark.parametrize("model", ["epson-tm-t20iii", "snbc-btp-m170"])
+@pytest.mark.parametrize("model", ["epson-tm-t20iii", "snbc-btp-m170", "snbc-btp-m170-58mm"])
 def test_add_asks_the_printer_for_its_model_and_the_queue_prints(cups, model):
     with TcpPrinter(models.load(model)) as device:
         added = _add(cups, "front", "--uri", device.uri.removeprefix("escpos://"))
@@ -21,6 +22,18 @@ def test_add_asks_the_printer_for_its_model_and_the_queue_prints(cups, model):
         assert device.printer.receipts() == []
         assert cups.wait(cups.lp("front", sample("order.txt"))).state == "completed"
     assert len(device.printer.receipts()) == 1 and not device.printer.complaints
+
+
+@pytest.mark.parametrize(("font", "text"), [("big5", "臺灣茶"), ("shift_jis", "")])
+def test_add_reads_a_btp_m170s_font(cups, tmp_path, font, text):
+    profile = models.load("snbc-btp-m170-70mm")
+    with TcpPrinter(profile._replace(font=profile.font._replace(chinese=font))) as device:
+        model = _add(cups, "front", "--uri", device.uri)["model"]
+        job = cups.wait(cups.lp("front", write(tmp_path, "臺灣茶\n"), TextFont="Printer"))
+    (cups.home / f"profiles/{model}.toml").unlink()
+    assert model.startswith("local-snbc-btp-m170-70mm-") and job.state == "completed"
+    [receipt] = device.printer.receipts()
+    assert (receipt.text.strip(), device.printer.complaints) == (text, [])
 
 
 def test_add_with_flags_asks_nothing_and_does_not_guess_a_width(cups, at_terminal):

@@ -21,7 +21,7 @@ _PRINTER_CLASS, _VENDOR_CLASS = "07", "ff"
 _ESC_POS = re.compile(r"ESC.?POS", re.IGNORECASE)
 _OTHER_LANGUAGE = re.compile(
     r"PCL|PJL|POSTSCRIPT|\bPS\d?\b|PDF|URF|PWG|ESCP[LR]|BDC|BJ|GDI|SPL|LDL|LIDIL|ZJS|CAPT|LIPS"
-    r"|ZPL|EPL|TSPL|PT-CBP",
+    r"|ZPL|EPL|TSPL|PT-CBP|\bSTAR\b",
     re.IGNORECASE,
 )
 _LONG_KEYS = {"MANUFACTURER": "MFG", "MODEL": "MDL", "COMMAND SET": "CMD"}
@@ -61,13 +61,18 @@ def device_id_fields(device_id: str) -> dict[str, str]:
     return {_LONG_KEYS.get(key, key): value for key, value in fields.items()}
 
 
+def takes_no_esc_pos(fields: dict[str, str]) -> bool:
+    """Whether a 1284 id names only other languages, as an office printer's or a Star's does."""
+    languages = fields.get("CMD", "")
+    return bool(_OTHER_LANGUAGE.search(languages)) and not _ESC_POS.search(languages)
+
+
 def _usb_printers(units: list[sysfs.UsbUnit]) -> Iterator[Found]:
     for unit in filter(_is_printer, units):
         device_id = _device_id(unit)
         fields = device_id_fields(device_id)
-        languages = fields.get("CMD", "")
-        if _OTHER_LANGUAGE.search(languages) and not _ESC_POS.search(languages):
-            continue  # An office or label printer, which a dialog must not offer to us.
+        if takes_no_esc_pos(fields):
+            continue
         maker, model = fields.get("MFG") or unit.maker, fields.get("MDL") or unit.product
         name = f"{maker} {model}".strip() or f"Printer {unit.ids}"
         description = f"{name} on USB port {unit.port} (ESC/POS)"

@@ -147,18 +147,7 @@ def _find(old: Existing | None, taken: dict[str, str], asks: bool) -> str:
 def _recognise(uri: str, old: Existing | None, asks: bool) -> Profile:
     if old and old.model_id:  # Somebody chose it, or calibrated it.
         return models.load(old.model_id)
-    try:
-        found = recognising.candidates(uri)
-    except TillrollError as error:
-        if not asks:
-            raise TillrollError(f"{error}\n{recognising.NAME_THE_MODEL}") from None
-        print(visible(str(error)))
-        return recognising.ask_by_paper()
-    if asks:
-        return recognising.ask_which(found)
-    if others := [profile.id for profile in found[1:]]:
-        warn(f"Taking it for {found[0].id}. If it is {' or '.join(others)}, say so with --model.")
-    return found[0]
+    return recognising.recognise(uri, asks)
 
 
 def _warn_if_not_ready(name: str, offer: Offer | None) -> None:
