@@ -6,6 +6,7 @@ import subprocess
 
 from tillroll_core import cups_queue, scheme
 from tillroll_core.cups_queue import CupsQueue
+from tillroll_core.names import folded
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.queue import Queue, from_cups
 
@@ -40,15 +41,15 @@ def device_uris() -> dict[str, str]:
     lines = (line.removeprefix("device for ").partition(": ") for line in listing.splitlines())
     uris = {name: uri for name, _, uri in lines if "/" not in name}  # a/b is a user's instance.
     classes = _classes() if any(uri.endswith("/dev/null") for uri in uris.values()) else []
-    return {name: uri for name, uri in uris.items() if name.lower() not in classes}
+    return {name: uri for name, uri in uris.items() if folded(name) not in classes}
 
 
 def _classes() -> list[str]:
-    return re.findall(r"^members of class (.*):$", _listing("-c").lower(), re.MULTILINE)
+    return re.findall(r"^members of class (.*):$", folded(_listing("-c")), re.MULTILINE)
 
 
 def refuse_class(name: str) -> None:
-    if name.lower() in _classes():
+    if folded(name) in _classes():
         raise TillrollError(
             f"{name} is a class of printers. Name one queue: `lpstat -c {name}` lists its members."
         )
@@ -56,7 +57,7 @@ def refuse_class(name: str) -> None:
 
 def find(name: str) -> Queue:
     uris = device_uris()
-    actual = next((other for other in uris if other.lower() == name.lower()), None)
+    actual = next((other for other in uris if folded(other) == folded(name)), None)
     if actual is None:
         refuse_class(name)
         known = f"The queues are: {', '.join(uris)}." if uris else "`tillroll add` makes one."
@@ -91,3 +92,14 @@ def _users(name: str) -> list[tuple[str, ...]]:
 def ppd_of(name: str) -> bytes:
     """Empty for a raw queue."""
     return on_this_server(name).ppd()
+
+
+def cups_version(name: str) -> str:
+    """Of the server that has this queue."""
+    return on_this_server(name).attributes("cups-version").text("cups-version")
+
+
+def job_limit_seconds(name: str) -> int:
+    """For how long cupsd lets a job of this queue run. 0: without limit."""
+    limit = re.search(r"(?:^| )job-cancel-after=(\d+)", run_cups("lpoptions", "-p", name))
+    return int(limit[1]) if limit else 0

@@ -3,8 +3,11 @@
 import json
 import os
 
+import pytest
+
 from tillroll_core import models
 from tillroll_emulator.faults import Fault
+from tillroll_emulator.pty import PtyPrinter
 from tillroll_emulator.tcp import TcpPrinter
 
 
@@ -79,3 +82,50 @@ def test_doctor_reports_each_typo_once(own_cups, nobody):
     for typo, check in (("pagez", "configuration"), ("wdth", "profiles")):
         assert [each["check"] for each in findings if typo in each["message"]] == [check]
     assert "profile" in problems[queue, "queue"]["message"]
+
+
+def test_doctor_warns_of_a_time_limit_that_the_backend_cannot_renew(cups, nobody):
+    usual, short = cups.add_queue(nobody), cups.add_queue(nobody)
+    cups.run("lpadmin", "-p", short, "-o", "job-cancel-after-default=600")
+    other_backend = cups.add_queue("file:///dev/null")
+
+    def fixes():
+        return {f["queue"]: f["fix"] for f in _doctor(cups)[0] if f["check"] == "time limit"}
+
+    found = fixes()
+    assert set(found) == {short, other_backend} and usual not in found
+    for fix in found.values():
+        cups.run(*fix.split()[1:])
+    assert fixes() == {}
+
+
+def test_doctor_suggests_the_printers_font_on_a_slow_line(cups):
+    with PtyPrinter(models.load("epson-tm-t20iii"), 9600, "none") as device:
+        slow = cups.add_queue(device.uri, "epson-tm-t20iii")
+        cups.add_queue(device.uri, "epson-tm-t20iii", TextFont="Printer")
+        cups.add_queue(device.uri.replace("9600", "115200"), "epson-tm-t20iii")
+        [finding] = [each for each in _doctor(cups)[0] if each["check"] == "speed"]
+    assert finding["fix"] == f"sudo lpadmin -p {slow} -o TextFont=Printer"
+    assert "9600 baud" in finding["message"]
+
+
+@pytest.mark.parametrize(
+    ("model", "question", "answer"),
+    [
+        ("epson-tm-t20iii", "GS ( H", "37 22 30 30 30 30 00"),
+        ("snbc-btp-m170", "GS ( E 6", "37 27 33 1f 35 00"),
+        ("generic-80", "DLE EOT 1", "16"),
+        ("weihuang-u04", "FS v", "00"),
+    ],
+)
+def test_a_report_has_the_printers_answers_and_no_names(cups, tmp_path, model, question, answer):
+    with TcpPrinter(models.load(model), reply_seconds=0.05) as device:
+        queue = cups.add_queue(device.uri, model, "annes-till")
+        cups.tillroll("doctor", queue, "--report", tmp_path / "report.json")
+    text = (tmp_path / "report.json").read_text()
+    report = json.loads(text)
+    [asked] = [each for each in report["questions"] if each["question"] == question]
+    assert asked["answer"] == answer and asked["delay_ms"] >= 40
+    assert report["model"] == model and report["versions"]["cups"].startswith("2.")
+    assert "anne" not in text and "127.0.0.1" not in text
+    assert device.printer.receipts() == []

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from tillroll_cli import queues
-from tillroll_cli.doctor import machine, printers
+from tillroll_cli.doctor import machine, printers, report
 from tillroll_cli.doctor.finding import Finding
 from tillroll_cli.terminal import AsJson, print_json, visible
 from tillroll_core import scheme
@@ -16,6 +16,12 @@ _PRINTERS_AT_ONCE = 16  # An absent one takes seconds to give up on.
 def run(
     name: Annotated[str, typer.Argument(metavar="[NAME]", help="The queue; all if left out.")] = "",
     as_json: AsJson = False,
+    report_file: Annotated[
+        str | None,
+        typer.Option(
+            "--report", metavar="FILE", help="Also save what the printer answers, for a bug report."
+        ),
+    ] = None,
 ) -> None:
     """Check everything between lp and the paper, and say how to mend what is wrong.
 
@@ -23,12 +29,18 @@ def run(
 
     Example: sudo tillroll doctor
     """
+    if report_file is not None and not name:
+        raise TillrollError("A report is of one printer. Name its queue.")
     findings = _findings(name)
     if as_json:
         print_json([finding._asdict() for finding in findings])
     else:
         for finding in findings:
             _show(finding)
+    if report_file is not None:
+        report.save(name, report_file)
+        if not as_json:
+            print(visible(f"The report is in {report_file}."))
     if any(finding.result == "problem" for finding in findings):
         raise typer.Exit(1)
 

@@ -1,20 +1,25 @@
 """Checks of one queue, from CUPS's side to the printer's."""
 
+import os
 from collections.abc import Iterator
+from contextlib import suppress
 
 from tillroll_backend.device import uri
-from tillroll_backend.transports import sysfs
+from tillroll_backend.transports import node, sysfs
 from tillroll_backend.transports.devices import Device, Node, Usb
 from tillroll_cli import queues, working
 from tillroll_cli.doctor import clients
 from tillroll_cli.doctor.finding import Finding
 from tillroll_cli.setting_up import making, server
-from tillroll_core import cups_queue, scheme
+from tillroll_core import cups_queue, cupsd_conf, scheme
 from tillroll_ppd import generate, queue_ppd
 from tillroll_protocol.errors import TillrollError
 from tillroll_spooler.queue import Queue
 
 _IPP_OVER_USB = "04"  # The protocol of an interface of the printer class.
+_LONG_ENOUGH_SECONDS = 30 * 86_400
+_SLOW_BAUD = 57_600
+_RECEIPT_BITS = 370_000  # Of an ordinary 80 mm receipt with a logo, drawn.
 
 
 def ours(uris: dict[str, str]) -> list[str]:
@@ -46,7 +51,7 @@ def _of_client(name: str) -> list[Finding]:
 
 
 def _of_own(queue: Queue) -> list[Finding]:
-    return [*_in_cups(queue), *_link(queue)]
+    return [*_in_cups(queue), *_time_limit(queue), *_slow_line(queue), *_link(queue)]
 
 
 def _hindrances(name: str) -> list[Finding]:
@@ -68,6 +73,36 @@ def _in_cups(queue: Queue) -> Iterator[Finding]:
         message = "Its PPD is out of date, so print dialogs may lack options."
         faults.append(Finding("queue", "warning", message, f"sudo tillroll add {name}"))
     yield from faults or [Finding("queue", "ok", f"{queue.profile.name} at {queue.uri}")]
+
+
+def _time_limit(queue: Queue) -> Iterator[Finding]:
+    """Our backend renews the limit in time, unless the queue has a shorter one of its own."""
+    seconds = queues.job_limit_seconds(queue.name)
+    is_renewed = queue.has_our_backend and seconds > cupsd_conf.read().renewal_seconds
+    if 0 < seconds < _LONG_ENOUGH_SECONDS and not is_renewed:
+        message = f"CUPS cancels a job that has waited {seconds} s for the printer, as for paper."
+        fix = f"sudo lpadmin -p {queue.name} -o job-cancel-after-default=2000000000"
+        yield Finding("time limit", "warning", message, fix)
+
+
+def _slow_line(queue: Queue) -> Iterator[Finding]:
+    is_drawn = queue.profile.head.kind == "thermal" and queue.settings.text_font == "Auto"
+    baud = _baud(queue) if is_drawn and queue.has_our_backend else 0
+    if seconds := round(_RECEIPT_BITS / baud if 0 < baud <= _SLOW_BAUD else 0):
+        message = f"At {baud} baud a drawn receipt takes about {seconds} s. Typed text is quicker."
+        fix = f"sudo lpadmin -p {queue.name} -o TextFont=Printer"
+        yield Finding("speed", "warning", message, fix)
+
+
+def _baud(queue: Queue) -> int:
+    """0 for a link that is no serial line."""
+    device = uri.parse(queue.uri).device
+    if not isinstance(device, Node):
+        return 0
+    with suppress(OSError):
+        if node.kind_of(os.path.realpath(device.path)) in ("serial", "usb-serial"):
+            return device.baud or queue.profile.link.baud
+    return device.baud
 
 
 def _link(queue: Queue) -> Iterator[Finding]:
