@@ -15,7 +15,7 @@ from tillroll_emulator.tcp import TcpPrinter
 MODEL = "generic-80"
 
 
-def main(document: Path) -> str | None:
+def main(document: Path, seconds: float = 120) -> str | None:
     with (
         readable_code() as code,
         private_cups(code) as cups,
@@ -26,9 +26,11 @@ def main(document: Path) -> str | None:
         print(f"A private cupsd has the queue {queue}, on a virtual {MODEL} at {device.uri}.")
         print(f"$ lp -d {queue} {document}", flush=True)
         try:
-            job = cups.wait(cups.lp(queue, document), seconds=120)
+            job = cups.wait(cups.lp(queue, document), seconds)
         except RuntimeError as error:
             return str(error)
+        except TimeoutError:
+            return f"The job has not ended after {seconds} s. {cups.queue(queue).message}".strip()
         if job.state != "completed":
             return f"The job did not print: {job.message}"
         print(f"The printer has confirmed the job. {job.message}".strip())
