@@ -1,22 +1,23 @@
-"""Jobs with random faults at random bytes: the real backend, real sockets and ptys, no cupsd.
+"""Jobs with random faults and quirks: the real backend, real sockets and ptys, no cupsd.
 
 The seed fixes the jobs, the faults and their bytes. Timing is the machine's.
 """
 
 import argparse
-import os
-import subprocess
+import re
 import sys
 import tempfile
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from rig.receipts import Marked, document, found, joined, marked
-from tillroll_cli import launchers
+from rig.backends import Backends
+from rig.receipts import Marked, document, found, joined, marked, raw_document
 from tillroll_core import models
 from tillroll_emulator.faults import Fault
 from tillroll_emulator.pty import PtyPrinter
@@ -37,6 +38,8 @@ TILLS = (
 )
 FAILURES = (
     "jobs not completed",
+    "jobs that stood still for 20 s with no reason",
+    "jobs unconfirmed although the printer can confirm",
     "receipts not on paper when their job completed",
     "receipts out of order",
     "jobs with litter",
@@ -49,14 +52,32 @@ _KILL = "kill -9"
 _STOPPAGES = ("paper-out", "cover-open", "cutter-error", "hot-head", "offline")
 _BREAKS = ("link-drop", "power-loss", _KILL)
 _FAULTS = (*_STOPPAGES, "paper-low", *_BREAKS)
-_JOB_SECONDS = 60
+# Each with the share of jobs that meet it. The last two cost seconds of waiting.
+_QUIRKS = {
+    Fault.SILENT_OFFLINE: 0.2,
+    Fault.REPEATED_STATUS: 0.2,
+    Fault.MERGED_IDS: 0.2,
+    Fault.STRAY_BYTES: 0.2,
+    Fault.DISPLAY_SELECTED: 0.1,
+    Fault.LATE_REPLIES: 0.02,
+    Fault.NO_BARRIER: 0.01,
+}
+_DISPLAY_JOB = b"\x1b=\x02\x0cTOTAL 4.20"
+_JOB_SECONDS = 240
+_SILENCE_SECONDS = 20
 
 
 class Plan(NamedTuple):
     receipts: list[Marked]
     drawer: str
     faults: list[tuple[str, int, float]]  # Each with its byte and its seconds.
-    silent_offline: bool
+    quirks: list[Fault]
+
+
+class Run(NamedTuple):
+    status: int
+    is_unconfirmed: bool
+    was_silent: bool  # For too long it showed neither progress nor a reason.
 
 
 def _plan(server: Server, random: Random) -> Plan:
@@ -68,44 +89,67 @@ def _plan(server: Server, random: Random) -> Plan:
     size = sum(receipt.size for receipt in receipts)
     # A printer that hangs on a line without flow control loses bytes, and nobody can tell.
     can_hang = getattr(server, "flow", "") != "none"
+    lacking = {
+        Fault.DISPLAY_SELECTED: not profile.has("ESC ="),
+        Fault.NO_BARRIER: not (can_hang and profile.has("DLE EOT")),
+    }
+    quirks = [q for q, share in _QUIRKS.items() if random.random() < share and not lacking.get(q)]
+    possible = _FAULTS + ("hang",) * can_hang
+    if Fault.NO_BARRIER in quirks:  # Nobody can know what such a printer has lost.
+        possible = tuple(name for name in possible if name not in (*_BREAKS, "cutter-error"))
     faults = [
         (name, random.randrange(1, size), random.uniform(0, 0.4))
-        for name in random.sample(_FAULTS + ("hang",) * can_hang, random.randint(1, 2))
+        for name in random.sample(possible, random.randint(1, 2))
     ]
     drawer = random.choice(("None", "Before", "After")) if profile.drawer.pins else "None"
-    return Plan(receipts, drawer, faults, silent_offline=random.random() < 0.2)
+    return Plan(receipts, drawer, faults, quirks)
 
 
 class Till:
     def __init__(self, server: Server, folder: Path, name: str) -> None:
         self._server, self._printer, self._name = server, server.printer, name
-        self._backend = folder / "escpos"
         self._input = folder / f"{name}.frames"
+        self._log = folder / f"{name}.log"
         ppd = folder / f"{name}.ppd"
         ppd.write_text(generate.ppd(self._printer.profile))
-        self._environment = {"TILLROLL_HOME": str(folder), "PRINTER": name, "PPD": str(ppd)}
-        self._environment["DEVICE_URI"] = server.uri
+        environment = {"TILLROLL_HOME": str(folder), "PRINTER": name, "PPD": str(ppd)}
+        self._backends = Backends(environment | {"DEVICE_URI": server.uri}, self._input, self._log)
+
+    def close(self) -> None:
+        self._backends.close()
 
     def work(self, numbers: range, seed: int) -> Counter[str]:
         tally: Counter[str] = Counter()
-        self._print(Plan([], "None", [], False), 0)  # Its habits are found on a healthy printer.
+        self._meet()
         for number in numbers:
             plan = _plan(self._server, Random(f"{seed} {number}"))
             outcome = self._judge(plan, self._print(plan, number))
             if any(outcome[failure] for failure in FAILURES):
                 print(f"Job {number} on {self._name}: {plan[1:]} {+outcome}", file=sys.stderr)
                 print(f"  {self._printer.complaints}", file=sys.stderr)
+                print(self._log.read_text()[-2000:], file=sys.stderr)
             tally += outcome
+            if Fault.NO_BARRIER in plan.quirks:  # The clone is swapped for the first printer.
+                self._meet()
         return tally
 
-    def _print(self, plan: Plan, number: int) -> int:
+    def _meet(self) -> None:
+        """Which questions it answers is found out while it is healthy."""
+        self._print(Plan([], "None", [], []), 0)
+
+    def _print(self, plan: Plan, number: int) -> Run:
         printer = self._printer
         printer.mend()
         with printer.lock:
             printer.complaints.clear()
             printer.pulses.clear()
-        if plan.silent_offline:
-            printer.inject(Fault.SILENT_OFFLINE)
+        if Fault.DISPLAY_SELECTED in plan.quirks:
+            self._input.write_bytes(raw_document(_DISPLAY_JOB))
+            if (display := self._run(number, "", None)) != Run(0, False, False):
+                return display
+        for quirk in plan.quirks:
+            if quirk is not Fault.DISPLAY_SELECTED:
+                printer.inject(quirk)
         kill_at = None
         for name, byte, seconds in plan.faults:
             if name == _KILL:
@@ -114,25 +158,39 @@ class Till:
                 printer.inject(Fault(name), printer.received_count + byte, seconds)
         self._input.write_bytes(document(plan.receipts))
         options = f"CashDrawer={plan.drawer} job-uuid={self._name}-{number}"
-        status = self._run(number, options, kill_at)
-        return self._run(number, options, None) if status < 0 and kill_at else status
+        run = self._run(number, options, kill_at)
+        return self._run(number, options, None) if run.status < 0 and kill_at else run
 
-    def _run(self, number: int, options: str, kill_at: int | None) -> int:
-        command = [str(self._backend), str(number), "ann", "campaign", "1", options]
-        deadline = time.monotonic() + _JOB_SECONDS
-        with open(self._input, "rb") as frames:
-            backend = subprocess.Popen(
-                command, env=self._environment, stdin=frames, stderr=subprocess.DEVNULL
-            )
-        while backend.poll() is None:
-            self._server.active.wait(0.01)
-            self._server.active.clear()
-            if time.monotonic() > deadline or (kill_at and self._printer.received_count >= kill_at):
-                backend.kill()
-        return backend.returncode
+    def _run(self, number: int, options: str, kill_at: int | None) -> Run:
+        self._backends.start(str(number), "ann", "campaign", "1", options)
+        started_at = told_at = time.monotonic()
+        travel_mm, was_silent = self._printer.travel_mm, False
+        while (status := self._backends.status(0 if kill_at else 0.2)) is None:
+            if kill_at:
+                self._server.active.wait(0.02)
+                self._server.active.clear()
+            now = time.monotonic()
+            if travel_mm != self._printer.travel_mm or (now - told_at > 1 and self._has_reason()):
+                told_at, travel_mm = now, self._printer.travel_mm
+            was_silent |= now - told_at > _SILENCE_SECONDS
+            is_due = kill_at and self._printer.received_count >= kill_at
+            if is_due or now - started_at > _JOB_SECONDS:
+                self._backends.kill()
+        return Run(status, "unconfirmed" in self._log.read_text(), was_silent)
 
-    def _judge(self, plan: Plan, status: int) -> Counter[str]:
+    def _has_reason(self) -> bool:
+        reasons: set[str] = set()
+        for sign, names in re.findall(r"(?m)^STATE: ([+-])(.*)$", self._log.read_text()):
+            named = set(names.split(","))
+            reasons = reasons | named if sign == "+" else reasons - named
+        return bool(reasons - {"media-low-warning"})
+
+    def _judge(self, plan: Plan, run: Run) -> Counter[str]:
         printer = self._printer
+        if run.is_unconfirmed:  # It promises only that the printer has the receipts.
+            deadline = time.monotonic() + _SILENCE_SECONDS
+            while not printer.is_idle and time.monotonic() < deadline:
+                time.sleep(0.05)
         paper = printer.take_receipts(last_too=True)
         order = found(paper, plan.receipts)
         breaks = sum(name in _BREAKS for name, _, _ in plan.faults)
@@ -141,7 +199,9 @@ class Till:
         littered = any(piece.text.strip() for piece in paper) or joined(paper, plan.receipts)
         wanted_pulses = int(plan.drawer != "None")
         failures = (
-            status != 0,
+            run.status != 0,
+            run.was_silent,
+            run.is_unconfirmed and Fault.NO_BARRIER not in plan.quirks,
             len(plan.receipts) - len(set(order)),
             order != sorted(order),
             bool(littered or (printer.complaints and not breaks)),
@@ -154,6 +214,8 @@ class Till:
             "receipts": len(plan.receipts),
             "faults": len(plan.faults),
             "faults that broke the link": breaks,
+            "quirks": len(plan.quirks),
+            "jobs completed as unconfirmed": int(run.is_unconfirmed),
             "drawer pulses asked for": wanted_pulses,
             "drawer pulses": len(printer.pulses),
             "duplicates": duplicates,
@@ -161,19 +223,18 @@ class Till:
         return Counter(counts | dict(zip(FAILURES, map(int, failures), strict=True)))
 
 
-def run(jobs: int, seed: int) -> Counter[str]:
+def run(jobs: int, seed: int, shops: int = 1, shop: int = 0) -> Counter[str]:
+    """One shop's share of the jobs, on printers of its own."""
+
     def work(index: int) -> Counter[str]:
         model, link = TILLS[index]
         profile = models.load(model)
         server = TcpPrinter(profile) if link == "tcp" else PtyPrinter(profile, 230400, link)  # type: ignore[arg-type]
-        with server:
-            numbers = range(index + 1, jobs + 1, len(TILLS))
-            return Till(server, folder, f"{model}-{link}").work(numbers, seed)
+        with server, closing(Till(server, folder, f"{model}-{link}")) as till:
+            return till.work(range(index + 1, jobs + 1, len(TILLS))[shop::shops], seed)
 
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(len(TILLS)) as pool:
         folder = Path(name)
-        (folder / "escpos").write_text(launchers.backend_program(launchers.this_runtime()))
-        os.chmod(folder / "escpos", 0o700)
         return sum(pool.map(work, range(len(TILLS))), Counter())
 
 
@@ -181,8 +242,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/campaign", description=__doc__)
     parser.add_argument("--jobs", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
-    arguments = parser.parse_args()
-    tally = run(arguments.jobs, arguments.seed)
+    parser.add_argument("--shops", type=int, default=1, help="sets of printers that work at once")
+    asked = parser.parse_args()
+    with ProcessPoolExecutor(asked.shops) as pool:
+        share = partial(run, asked.jobs, asked.seed, asked.shops)
+        tally = sum(pool.map(share, range(asked.shops)), Counter())
     for name in dict.fromkeys((*tally, "duplicates", *FAILURES)):
         print(f"{tally[name]:6} {name}")
     return int(any(tally[failure] for failure in FAILURES))

@@ -42,6 +42,11 @@ def document(receipts: Iterable[Marked], ending: Frame | None = Frame(Kind.END))
     return b"".join(frame.pack() for frame in [*parts, *filter(None, [ending])])
 
 
+def raw_document(data: bytes) -> bytes:
+    ends = (Frame(kind) for kind in (Kind.PAGE_END, Kind.RECEIPT_END, Kind.END))
+    return b"".join(frame.pack() for frame in [frames.BEGIN, Frame(Kind.RAW, data), *ends])
+
+
 def ink(paper: Iterable[Receipt]) -> bytes:
     """The dots from the first that is black to the last, with 0 for white."""
     dots = b"".join(receipt.dots.tobytes("raw", "1;I") for receipt in paper)
