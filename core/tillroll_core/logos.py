@@ -11,6 +11,7 @@ from binascii import a2b_base64, b2a_base64
 from typing import Any, NamedTuple
 
 from tillroll_core import files, paths
+from tillroll_core.names import folded
 from tillroll_protocol.errors import TillrollError
 
 FORMAT = 1
@@ -30,11 +31,13 @@ class Logo(NamedTuple):
 
 
 def save(queue: str, logo: Logo) -> None:
-    _write(_path("queues", queue.lower()), _as_table(logo))
+    _write(_path("queues", folded(queue)), _as_table(logo))
 
 
 def load(queue: str) -> Logo | None:
-    path = _path("queues", queue.lower())
+    path = _path("queues", folded(queue))
+    if not os.path.exists(path):  # Release 0.1 filed it with every letter in lower case.
+        path = _path("queues", queue.lower())
     if not (table := _read(path)):
         return None
     try:

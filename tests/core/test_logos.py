@@ -26,6 +26,13 @@ def test_the_filters_user_can_read_it_whatever_the_umask(home):
     assert {path.stat().st_mode & 0o777 for path in home.rglob("*")} == {0o755, 0o644}
 
 
+def test_queues_that_only_cups_tells_apart_have_a_logo_each():
+    logos.save("étage", LOGO)
+    assert logos.load("Étage") == LOGO  # As release 0.1 filed it.
+    logos.save("Étage", other := LOGO._replace(row_bytes=1))
+    assert (logos.load("étage"), logos.load("ÉTAGE")) == (LOGO, other)
+
+
 def test_the_first_format_stays_readable(home):
     (home / "state/logos/queues").mkdir(parents=True)
     (home / "state/logos/queues/till.json").write_text(

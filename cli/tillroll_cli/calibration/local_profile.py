@@ -9,6 +9,7 @@ from typing import Any
 
 from tillroll_cli.calibration.answers import Answers
 from tillroll_core import files, paths
+from tillroll_core.names import folded
 from tillroll_protocol import catalog
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import MM_PER_INCH, Profile
@@ -27,7 +28,7 @@ def path_for(queue: str) -> str:
 
 
 def _id_for(queue: str) -> str:
-    name = queue.lower()
+    name = folded(queue)
     plain = re.sub("[^a-z0-9-]", "", name)[:40]  # A queue's name may hold more than an id may.
     return f"local-{name}" if plain == name else f"local-{plain}-{zlib.crc32(name.encode()):08x}"
 
