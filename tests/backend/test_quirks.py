@@ -2,11 +2,12 @@
 
 import pytest
 
+from kit.printing import convert
 from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
+from kit.samples import RECEIPT
 from kit.simulation import Till, job, known, printed, receipts, strike
 from rig.receipts import joined
 from tillroll_backend.job.delivery import Outcome
-from tillroll_backend.job.phases import Phase
 from tillroll_backend.printer.link import Link
 from tillroll_core import models
 from tillroll_protocol import commands
@@ -45,7 +46,7 @@ def test_an_epson_that_is_swapped_for_a_clone_prints_unconfirmed_and_without_lit
 def test_a_stray_byte_from_a_mute_printer_is_not_learnt_as_an_answer():
     till = Till()
     till.printer.inject("mute")
-    till.printer.inject("stray-bytes", seconds=1)
+    strike(till, "stray-bytes", 12, seconds=1)  # As the first questions arrive.
     assert [till.print(job()) for _ in range(2)] == [Outcome.UNCONFIRMED] * 2
     assert (printed(till), till.record.answered) == ([0, 1, 2] * 2, set())
 
@@ -65,11 +66,13 @@ def test_stray_bytes_during_a_paper_out_confirm_nothing():
 def test_a_late_answer_to_the_greeting_confirms_no_receipt():
     till = Till(speed_mm_s=1)
     till.printer.inject("late-replies")
-    delivery = till.start(job(GENERIC, 1, 40))
-    till.until(lambda: delivery.phase is Phase.DONE)
-    assert delivery.outcome is Outcome.UNCONFIRMED or printed(till, 1, 40) == [0]
-    assert till.print(job(GENERIC, 1, 48)) is Outcome.PRINTED
-    assert printed(till, 1, 48) == [0]
+    for rows in (96, 104):  # The second is greeted while the first is still printing.
+        outcome = till.print(job(GENERIC, 1, rows))
+        assert outcome is Outcome.UNCONFIRMED or printed(till, 1, rows) == [0]
+    till.until(lambda: till.printer.is_idle)
+    till.print(job(GENERIC, 1, 8))
+    till.until(lambda: till.printer.is_idle)
+    assert (till.print(job(GENERIC, 1, 48)), printed(till, 1, 48)) == (Outcome.PRINTED, [0])
 
 
 def test_an_epsons_id_directly_follows_the_print_data_when_there_is_no_cut():
@@ -86,7 +89,7 @@ def test_a_barrier_that_no_manual_promises_is_marked_as_assumed(model):
 
 
 def test_an_epson_that_merges_ids_prints_a_slow_receipt_once():
-    till = known(EPSON, speed_mm_s=0.5, reply_seconds=0.1)
+    till = known(EPSON, speed_mm_s=1, reply_seconds=0.1)
     till.printer.inject("merged-ids")
     assert till.print(job(EPSON, 1, 24)) is Outcome.PRINTED
     assert printed(till, 1, 24) == [0]
@@ -99,6 +102,11 @@ def test_the_u220_is_sent_only_the_recovery_that_it_has():
     received = till.printer.received
     assert b"\x10\x05\x02" in received and b"\x10\x05\x01" not in received
     assert printed(till, 1) == [0]
+
+
+def test_the_t88iv_is_not_sent_the_print_density_that_it_lacks():
+    normal, darker = (convert(RECEIPT, "epson-tm-t88iv", Darkness=d) for d in ("Normal", "Darkest"))
+    assert b"\x1d(K" not in darker and darker != normal
 
 
 def test_the_csn_a2_keeps_its_flow_control():

@@ -150,6 +150,7 @@ def test_a_kernel_that_tells_little_of_a_connection_does_no_harm(server, size):
 
     with Terse() as client:
         client.connect(server.getsockname())
+        client.setblocking(False)
         with server.accept()[0] as printer:
             link = tcp.TcpTransport(client, "the printer")
             send(link, b"receipt")

@@ -36,6 +36,16 @@ def test_add_reads_a_btp_m170s_font(cups, tmp_path, font, text):
     assert (receipt.text.strip(), device.printer.complaints) == (text, [])
 
 
+@pytest.mark.parametrize("maker", ["EPSON", "EPOSN"])
+def test_add_gives_no_t88s_width_to_a_clone_that_uses_the_name(cups, maker):
+    wide = models.load("epson-tm-t20iii")
+    clone = wide._replace(identity=wide.identity._replace(maker=maker, names=("TM-T88V",)))
+    with TcpPrinter(clone) as device:
+        done = cups.tillroll("add", "front", "--uri", device.uri, check=False)
+    assert done.returncode == 1 and "--model generic-80" in done.stderr
+    assert not cups.connection().getPrinters()
+
+
 def test_add_with_flags_asks_nothing_and_does_not_guess_a_width(cups, at_terminal):
     with TcpPrinter(models.load("generic-58")) as device:
         done = at_terminal("add", "front", "--uri", device.uri, check=False)
