@@ -51,9 +51,10 @@ class TestBtpM170:
         assert (
             encode(task("snbc-btp-m170"), line("$5"), line("€5"), line("茶 1"))
             == h(
-                self.START + "1b2101 1b5200 1c530004"  # Font B; the US set; Chinese in two columns.
+                self.START + "1b5500"  # Plain lines print in both directions.
+                "1b2101 1b5200 1c530004"  # Font B; the US set; Chinese in two columns.
                 "1c2e 2435 0a"
-                "1b7413 1b32 d535 0a"  # Page 19 is PC858.
+                "1b5501 1b7413 1b32 d535 0a"  # Page 19 is PC858.
                 "1c26 b2e8 2031 0a"
                 "1b40"  # The next job finds the printer's own defaults.
             )
@@ -102,7 +103,7 @@ class TestSbp311s:
     def test_a_chinese_line_takes_two_steps_of_the_form(self):
         work = task("tp-sbp-311s", PageSize="Custom.76.2x139.7mm")
         assert encode(work, line("A"), line("茶")) == h(
-            self.START + "1b2101 1b5200 1c2e 41 0a 1c26 b2e8 1b4a02 1b4a29 1b40"
+            self.START + "1b5500 1b2101 1b5200 1c2e 41 0a 1b5501 1c26 b2e8 1b4a02 1b4a29 1b40"
         )
 
     @pytest.mark.parametrize("rows", [1, 359, 360, 361, 1000])

@@ -66,7 +66,7 @@ def test_replies_to_dle_eot(replies, faults):
         ("tp-sbp-311s", 0xEE, set()),  # Its other bits are undefined.
         ("generic-80", 0x03, {Fault.PAPER_LOW}),
         ("weihuang-u04", 0x11, {Fault.PAPER_OUT, Fault.COVER_OPEN}),  # The same byte as XON.
-        ("weihuang-u04", 0x08, set()),
+        ("weihuang-u04", 0x08, {Fault.TICKET_NOT_TAKEN}),
     ],
 )
 def test_one_byte_means_something_else_in_each_dialect(model, answer, faults):
