@@ -17,7 +17,6 @@ from tillroll_core import cupsd_conf, models, policy, signals
 from tillroll_core.config import QueueRules
 from tillroll_core.settings import Settings
 from tillroll_ppd import job as cups_job
-from tillroll_ppd import syntax
 from tillroll_ppd.cupslog import say, warn
 from tillroll_ppd.job import CupsJob
 from tillroll_protocol.errors import TillrollError
@@ -44,7 +43,7 @@ def main(
     try:
         # The filter has warned of the same options.
         job = cups_job.read(argv, environ, lambda _: None)
-        status = _deliver(job, argv[5], environ, cancel)
+        status = _deliver(job, environ, cancel)
     except (TillrollError, OSError) as error:
         say("ERROR", str(error))
         status = _STOP_QUEUE  # Every job would meet the same, and none must be lost to it.
@@ -78,7 +77,7 @@ def _list_devices() -> int:
     return _COMPLETED
 
 
-def _deliver(job: CupsJob, options: str, environ: Mapping[str, str], cancel: Cancel) -> int:
+def _deliver(job: CupsJob, environ: Mapping[str, str], cancel: Cancel) -> int:
     address = uri.parse(environ.get("DEVICE_URI", ""))
     profile = job.profile or models.load(address.model or uri.DEFAULT_MODEL)
     framed = job.profile is not None and job.file is None
@@ -87,13 +86,7 @@ def _deliver(job: CupsJob, options: str, environ: Mapping[str, str], cancel: Can
     finisher = Finisher(
         Job(_key(job), job.id, job.queue, job.user, settings, refusal), profile, warn
     )
-    intake = Intake(
-        profile,
-        framed=framed,
-        earlier=finisher.progress,
-        may_open_drawer=not refusal,
-        file_names=partial(_file_names, options, environ),
-    )
+    intake = Intake(profile, framed=framed, earlier=finisher.progress, may_open_drawer=not refusal)
     cupsd = cupsd_conf.read(environ)
     delivery = Delivery(
         intake.spool,
@@ -120,14 +113,6 @@ def _plain_settings(job: CupsJob, profile: Profile) -> Settings:
     if job.file is None:  # Another driver's filter has run, and has seen to the options.
         return Settings().for_raw_job()
     return job.settings_for(profile, warn).for_raw_job()
-
-
-def _file_names(options: str, environ: Mapping[str, str], count: int) -> Sequence[str]:
-    """Job sheets count as files, and have no names. The environment is the first file's."""
-    names = syntax.every_value(options, "document-name-supplied")
-    if len(names) < count and "banner" in environ.get("CONTENT_TYPE", ""):
-        names = ("The job sheet", *names)
-    return names if count - len(names) <= 1 else ()
 
 
 def _key(job: CupsJob) -> str:

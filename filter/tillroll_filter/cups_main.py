@@ -25,7 +25,7 @@ def main(
 
     def leave(failure: str | None) -> NoReturn:
         if failure:
-            say("ERROR", failure)
+            say("ERROR", cups_job.blame(argv, failure))
         exit_with(0 if failure is None else 1)
 
     try:

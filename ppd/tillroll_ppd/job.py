@@ -3,6 +3,7 @@
 import itertools
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from tillroll_core import models
@@ -74,3 +75,19 @@ def _is_housekeeping(job_id: int, environ: Mapping[str, str]) -> bool:
         except OSError:
             break
     return number > 1
+
+
+def blame(argv: Sequence[str], failure: str) -> str:
+    """A filter's failure, with its file's name if the job has several.
+
+    cupsd keeps a job's first error as its message, so the backend's word would come too late.
+    """
+    stem, _, digits = (argv[6] if len(argv) == 7 else "").rpartition("-")
+    if not (digits.isdecimal() and os.path.exists(f"{stem}-002")):  # As in d00012-002.
+        return failure
+    names = syntax.every_value(argv[5], "document-name-supplied")
+    with suppress(OSError), open(f"{stem}-001", "rb") as first:
+        if first.readline(16).endswith(b"-BANNER\n"):  # It counts as a file, but has no name.
+            names = ("The job sheet", *names)
+    name = dict(enumerate(names, 1)).get(int(digits), f"File {int(digits)}")
+    return f"{name}: {failure}"

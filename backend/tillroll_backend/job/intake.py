@@ -1,6 +1,6 @@
 """Put a job's input into the spool: our filter's frames, or anyone's plain ESC/POS."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from tillroll_backend.job.spool import (
@@ -28,16 +28,8 @@ _SETTINGS = frozenset({"ESC 2", "ESC 3", "ESC a", "FS .", "GS ( D", "GS L", PAGE
 
 class Intake:
     def __init__(
-        self,
-        profile: Profile,
-        *,
-        framed: bool,
-        earlier: Progress,
-        may_open_drawer: bool,
-        file_names: Callable[[int], Sequence[str]] = lambda _: (),
+        self, profile: Profile, *, framed: bool, earlier: Progress, may_open_drawer: bool
     ) -> None:
-        """`file_names` is asked, with the count of files, if one of several has failed."""
-        self._file_names = file_names
         self.spool = Spool(earlier)
         self._profile = profile
         self._framed = framed
@@ -78,11 +70,9 @@ class Intake:
         self.spool.end(self._failure() or None)
 
     def _failure(self) -> str:
-        if self._documents < 2 or not self._failures:
+        if self._documents < 2:
             return " ".join(self._failures.values())
-        names = dict(enumerate(self._file_names(self._documents), 1))
-        failures = self._failures.items()
-        return " ".join(f"{names.get(n) or f'File {n}'}: {why}" for n, why in failures)
+        return " ".join(f"File {number}: {why}" for number, why in self._failures.items())
 
     def _take(self, frame: Frame) -> None:
         if self.spool.ended:
