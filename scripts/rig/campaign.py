@@ -164,33 +164,42 @@ class Till:
     def _run(self, number: int, options: str, kill_at: int | None) -> Run:
         self._backends.start(str(number), "ann", "campaign", "1", options)
         started_at = told_at = time.monotonic()
-        travel_mm, was_silent = self._printer.travel_mm, False
+        travel_mm, told, was_silent = self._printer.travel_mm, 0, False
         while (status := self._backends.status(0 if kill_at else 0.2)) is None:
             if kill_at:
                 self._server.active.wait(0.02)
                 self._server.active.clear()
             now = time.monotonic()
-            if travel_mm != self._printer.travel_mm or (now - told_at > 1 and self._has_reason()):
+            if travel_mm != self._printer.travel_mm:
                 told_at, travel_mm = now, self._printer.travel_mm
+            elif now - told_at > 1:
+                has_reason, times = self._reasons_given()
+                told_at, told = now if has_reason or times > told else told_at, times
             was_silent |= now - told_at > _SILENCE_SECONDS
             is_due = kill_at and self._printer.received_count >= kill_at
             if is_due or now - started_at > _JOB_SECONDS:
                 self._backends.kill()
         return Run(status, "unconfirmed" in self._log.read_text(), was_silent)
 
-    def _has_reason(self) -> bool:
+    def _reasons_given(self) -> tuple[bool, int]:
+        """Whether one stands now, and how often one was set: it may pass between two looks."""
         reasons: set[str] = set()
+        times = 0
         for sign, names in re.findall(r"(?m)^STATE: ([+-])(.*)$", self._log.read_text()):
-            named = set(names.split(","))
+            named = set(names.split(",")) - {"media-low-warning"}
+            times += sign == "+" and bool(named)
             reasons = reasons | named if sign == "+" else reasons - named
-        return bool(reasons - {"media-low-warning"})
+        return bool(reasons), times
 
     def _judge(self, plan: Plan, run: Run) -> Counter[str]:
         printer = self._printer
-        if run.is_unconfirmed:  # It promises only that the printer has the receipts.
-            deadline = time.monotonic() + _SILENCE_SECONDS
-            while not printer.is_idle and time.monotonic() < deadline:
-                time.sleep(0.05)
+        if run.is_unconfirmed:  # It promises only that the link has taken the receipts.
+            deadline, count = time.monotonic() + _SILENCE_SECONDS, 0
+            while time.monotonic() < deadline and not (
+                printer.is_idle and count == printer.received_count
+            ):
+                count = printer.received_count
+                time.sleep(2)
         paper = printer.take_receipts(last_too=True)
         order = found(paper, plan.receipts)
         breaks = sum(name in _BREAKS for name, _, _ in plan.faults)

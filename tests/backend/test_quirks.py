@@ -6,7 +6,7 @@ from kit.printing import convert
 from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 from kit.samples import RECEIPT
 from kit.simulation import Till, job, known, printed, receipts, strike
-from rig.receipts import joined
+from rig.receipts import document, joined
 from tillroll_backend.job.delivery import Outcome
 from tillroll_backend.printer.link import Link
 from tillroll_core import models
@@ -157,3 +157,20 @@ def test_a_ticket_that_is_not_taken_is_told_and_stops_nothing():
     till.printer.inject("ticket-not-taken")
     assert (till.print(job(U04)), printed(till)) == (Outcome.PRINTED, [0, 1, 2])
     assert till.reasons == {"tillroll-ticket-not-taken-report"}
+
+
+@pytest.mark.parametrize("model", [TP, U04])
+def test_a_printer_is_not_called_silent_while_we_wait_for_old_replies(model):
+    till = known(model)
+    till.record = till.record._replace(answers_due=1)
+    assert (till.print(document([]), cash_drawer="After"), till.reasons) == (Outcome.PRINTED, set())
+
+
+def test_a_rerun_that_has_only_its_drawer_left_waits_for_the_printer():
+    till = known()
+    delivery = till.start(job(), key="rerun", cash_drawer="After", ended=False)
+    till.until(lambda: delivery.pages == 3)
+    till.kill()
+    till.printer.inject("power-loss", seconds=5)
+    assert till.print(job(), key="rerun", cash_drawer="After") is Outcome.PRINTED
+    assert (printed(till), len(till.printer.pulses)) == ([0, 1, 2], 1)

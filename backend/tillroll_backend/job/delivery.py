@@ -187,8 +187,8 @@ class Delivery:
         self._drained = not (self.outgoing or queued_bytes)
         if dialogue.stopped or len(self.outgoing) + queued_bytes > self._question_bytes:
             clock.excused_at = now
-        is_mute = self._drained and not (dialogue.confirms or dialogue.polls)
-        if is_mute or self._awaits_input or self.phase is Phase.RESTING:
+        owes_answer = dialogue.is_waiting and (dialogue.confirms or dialogue.polls)
+        if (self._drained and not owes_answer) or self._awaits_input or self.phase is Phase.RESTING:
             clock.unasked_at = now
         phase = None
         while self.phase is not phase:

@@ -48,7 +48,8 @@ class Spool:
 
     @property
     def blank(self) -> bool:
-        return self.ended and not self._end
+        """The job has nothing to print, and never had."""
+        return self.ended and not (self._end or self._count)
 
     @property
     def is_full(self) -> bool:
