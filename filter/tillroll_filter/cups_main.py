@@ -83,9 +83,5 @@ def _spool_stdin() -> str:
 
 
 def _place(path: str) -> Place:
-    """cupsd spools a job's documents as d00012-001, d00012-002 and so on."""
-    stem, _, number = path.rpartition("-")
-    name = os.path.basename(stem)
-    if not (name.startswith("d") and name[1:].isdecimal() and number.isdecimal()):
-        return Place()
-    return Place(first=int(number) == 1, last=not os.path.exists(f"{stem}-{int(number) + 1:03}"))
+    files = cups_job.files_beside(path)
+    return Place(first=path == files[0], last=path == files[-1])

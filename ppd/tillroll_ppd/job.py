@@ -3,7 +3,6 @@
 import itertools
 import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from tillroll_core import models
@@ -13,7 +12,8 @@ from tillroll_ppd.reading import settings_from
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Profile
 
-_HOUSEKEEPING_MARKS = (b"#PDF-BANNER", b"#CUPS-BANNER", b"#CUPS-COMMAND")
+_BANNER_MARKS = (b"#PDF-BANNER", b"#CUPS-BANNER")
+_HOUSEKEEPING_MARKS = (*_BANNER_MARKS, b"#CUPS-COMMAND")
 
 
 class CupsJob(NamedTuple):
@@ -67,14 +67,27 @@ def _is_housekeeping(job_id: int, environ: Mapping[str, str]) -> bool:
         return True
     if not (spool := environ.get("CUPS_REQUESTROOT")):
         return False
-    for number in itertools.count(1):
-        try:
-            with open(f"{spool}/d{job_id:05}-{number:03}", "rb") as file:
-                if not file.read(16).startswith(_HOUSEKEEPING_MARKS):
-                    return False
-        except OSError:
-            break
-    return number > 1
+    files = files_beside(f"{spool}/d{job_id:05}-001")
+    return all(_head(path).startswith(_HOUSEKEEPING_MARKS) for path in files)
+
+
+def files_beside(path: str) -> list[str]:
+    """All the files of its job, which cupsd spools as d00012-001, d00012-002 and so on."""
+    stem = path.rpartition("-")[0]
+    name = os.path.basename(stem)
+    if not (name.startswith("d") and name[1:].isdecimal()):
+        return [path]
+    numbered = (f"{stem}-{number:03}" for number in itertools.count(1))
+    files = list(itertools.takewhile(os.path.exists, numbered))
+    return files if path in files else [path]
+
+
+def _head(path: str) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            return file.read(16)
+    except OSError:
+        return b""
 
 
 def blame(argv: Sequence[str], failure: str) -> str:
@@ -82,12 +95,11 @@ def blame(argv: Sequence[str], failure: str) -> str:
 
     cupsd keeps a job's first error as its message, so the backend's word would come too late.
     """
-    stem, _, digits = (argv[6] if len(argv) == 7 else "").rpartition("-")
-    if not (digits.isdecimal() and os.path.exists(f"{stem}-002")):  # As in d00012-002.
+    files = files_beside(argv[6]) if len(argv) == 7 else []
+    if len(files) < 2:
         return failure
     names = syntax.every_value(argv[5], "document-name-supplied")
-    with suppress(OSError), open(f"{stem}-001", "rb") as first:
-        if first.readline(16).endswith(b"-BANNER\n"):  # It counts as a file, but has no name.
-            names = ("The job sheet", *names)
-    name = dict(enumerate(names, 1)).get(int(digits), f"File {int(digits)}")
-    return f"{name}: {failure}"
+    if _head(files[0]).startswith(_BANNER_MARKS):  # It counts as a file, but has no name.
+        names = ("The job sheet", *names)
+    number = files.index(argv[6]) + 1
+    return f"{dict(enumerate(names, 1)).get(number, f'File {number}')}: {failure}"

@@ -5,8 +5,9 @@ import pytest
 from kit.by_hand import ink, raster, text
 from kit.documents import write
 from kit.reading import codes_read, words_read
-from kit.samples import OUTSIDE, needs_outside
+from kit.samples import ORDER, OUTSIDE, needs_outside, sample
 from kit.tills import CUT, PULSE, T20, U220, case, qr_code, stored_image
+from rig.cups import until
 from tillroll_core import models
 from tillroll_emulator.tcp import TcpPrinter
 from tillroll_protocol.parser import split
@@ -129,6 +130,14 @@ def test_postscript_makes_its_copies_once(till, job, flags, receipts):
 def test_a_job_that_ends_inside_a_command_says_so(lp, tmp_path):
     job, printer = lp(write(tmp_path, b"\x1b@Tea\n" + raster(STRIPES[:200], 2)[:-9]), model=T20)
     assert "ends inside a command" in job.message and text(printer) == ["Tea"]
+
+
+def test_a_broken_file_is_named_and_does_not_cost_the_others_on_another_backend(cups):
+    with TcpPrinter(models.load(T20)) as device, cups.stock_backend("socket"):
+        queue = cups.add_queue(device.uri.replace("escpos:", "socket:") + "/?snmp=false", T20)
+        job = cups.wait(cups.lp(queue, ORDER, sample("bad-password.pdf"), ORDER))
+        until(lambda: len(device.printer.receipts()) == 2)
+    assert job.state != "completed" and job.message.startswith("bad-password.pdf: The PDF")
 
 
 @needs_outside
