@@ -18,6 +18,7 @@ _CHUNK_BYTES = 64 * 1024
 class Document(NamedTuple):
     mime_type: str
     file: BinaryIO
+    name: str = ""  # It does not travel in the pipe, since cupsd tells the backend.
 
 
 def write(pipe: BinaryIO, document: Document, *, is_last: bool) -> None:

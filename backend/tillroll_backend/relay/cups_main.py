@@ -45,6 +45,9 @@ def main(argv: Sequence[str], environ: Mapping[str, str] = os.environ) -> int:
             f"A {RELAY_SCHEME}: queue needs its server's address and PPD. "
             "Run: sudo tillroll add NAME --uri ipp://HOST/printers/QUEUE",
         )
+        # cupsd would abort a job whose backend ends before its last file has started.
+        while len(argv) == 6 and sys.stdin.buffer.read(1 << 16):
+            pass
         return _STOP_QUEUE
     job = RemoteJob(queue, user=argv[2])
     reporter = _Reporter(queue, environ.get("PRINTER_STATE_REASONS", ""))
@@ -75,6 +78,9 @@ def _relay(
     job: RemoteJob, reporter: "_Reporter", argv: Sequence[str], environ: Mapping[str, str]
 ) -> int:
     documents = parcels.read(sys.stdin.buffer)
+    names = syntax.every_value(argv[5], "document-name-supplied")
+    if len(names) == len(documents):  # With them, the server can say which file is broken.
+        documents = [each._replace(name=name) for each, name in zip(documents, names, strict=True)]
     own_defaults = client_ppd.as_options(queue_ppd.load(environ.get("PPD", "")))
     options = own_defaults | syntax.parse(argv[5])
     while True:

@@ -41,6 +41,8 @@ class RemoteJob:
                 Attribute(ipp.MIME_TYPE, "document-format", [document.mime_type]),
                 Attribute(ipp.BOOLEAN, "last-document", [number == len(documents)]),
             ]
+            if document.name and _is_valid("document-name", document.name):
+                about.append(Attribute(ipp.NAME, "document-name", [document.name]))
             self.queue.ask(ipp.SEND_DOCUMENT, [*self._this(), *about], document=document.file)
         if sent >= len(documents) and known.number("job-state") == HELD:
             self.queue.ask(ipp.RELEASE_JOB, self._this())  # Somebody has released it on the till.

@@ -76,24 +76,23 @@ class _Made(NamedTuple):
 
 def _offer(uri: str | None, model: str | None, old: Existing | None) -> Offer | None:
     """What the server offers, if this is to be a client queue."""
-    was_client = old is not None and old.is_client
-    if uri is None and old and was_client:
-        uri = old.uri
-    server = cups_queue.at(uri or "")
+    if old and old.is_client:
+        if server := cups_queue.at(uri or old.uri):
+            return client.offer_of(server)
+        raise TillrollError(
+            f"{old.name} is a client queue, which CUPS cannot turn into another kind. "
+            f"Remove it first: sudo lpadmin -x {old.name}"
+        )
+    server, must_be_client = cups_queue.at(uri or ""), scheme.is_relay(uri or "")
     if server is None:
-        if was_client:
-            raise TillrollError(
-                "It is a client queue, which CUPS cannot turn into another kind. "
-                "Remove it first: sudo lpadmin -x NAME"
-            )
-        if scheme.is_relay(uri or ""):
+        if must_be_client:
             raise TillrollError("Give the server's queue as ipp://HOST/printers/QUEUE.")
         return None
     try:
         return client.offer_of(server)
     except TillrollError as error:
         # With a model, we can draw the pages here for any IPP server that takes ESC/POS.
-        if was_client or scheme.is_relay(uri or "") or not (model or (old and old.model_id)):
+        if must_be_client or not (model or (old and old.model_id)):
             raise
         if not isinstance(error, client.NoTillrollQueueError):
             warn(f"{error} If that is a tillroll queue, run this again once it answers.")

@@ -200,7 +200,7 @@ def test_a_queue_that_renders_on_the_till_is_advised_to_become_a_client(cups, sh
     shared = share()
     with cups.stock_backend("ipp"):
         cups.add_queue(shared.uri, EPSON, "front", CashDrawer="After")
-    [advice] = _doctor(cups)
+    [advice] = [finding for finding in _doctor(cups) if finding["check"] == "link"]
     assert advice["fix"] == f"sudo tillroll add front --uri {shared.uri}"
     cups.tillroll(*advice["fix"].split()[2:])
     assert _doctor(cups) == []
@@ -221,3 +221,20 @@ def test_a_blank_job_opens_the_servers_drawer(cups, joined):
     cups.run("lp", "-d", "front", "-o", "CashDrawer=Before", input="\n")
     until(lambda: shared.printer.pulses)
     assert shared.new_paper() == ([], 1)
+
+
+def test_a_broken_file_is_named_on_the_till_and_does_not_cost_the_others(cups, joined):
+    shared = joined()
+    job = cups.wait(cups.lp("front", ORDER, sample("bad-password.pdf"), ORDER))
+    assert job.state == "cancelled" and "bad-password.pdf: The PDF is protected" in job.message
+    assert len(shared.printer.receipts()) == 2
+
+
+def test_a_bad_uri_stops_the_queue_and_keeps_the_job(cups, joined):
+    shared = joined()
+    cups.run("lpadmin", "-p", "front", "-v", "tillroll://127.0.0.1/nonsense")
+    job = cups.lp("front", ORDER, ORDER)
+    until(lambda: cups.queue("front").state == "stopped")
+    cups.tillroll("add", "front", "--uri", shared.uri)
+    cups.run("cupsenable", "front")
+    assert cups.wait(job).state == "completed" and len(shared.printer.receipts()) == 2
