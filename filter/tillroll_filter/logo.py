@@ -2,7 +2,7 @@
 
 from tillroll_core import logos
 from tillroll_core.logos import Logo
-from tillroll_filter.printout import PageEnd, Strip, Task
+from tillroll_filter.printout import PageEnd, Strip, Task, as_strip
 from tillroll_protocol.errors import TillrollError
 from tillroll_protocol.profile import Head
 
@@ -26,7 +26,7 @@ def draw(path: str, task: Task, device_key: str) -> Logo:
     for piece in dispatch.read(path, kind, task).pieces:
         if isinstance(piece, PageEnd):
             break
-        dots += (piece if isinstance(piece, Strip) else piece.draw()).dots
+        dots += as_strip(piece).dots
         if len(dots.strip(b"\0")) / head.row_bytes * head.row_mm > TALLEST_MM:
             raise TillrollError(f"The logo would be over {TALLEST_MM} mm tall. Make it smaller.")
     return Logo(task.profile.id, device_key, *_cropped(dots, head))

@@ -29,6 +29,12 @@ def pages_stand_apart(settings: Settings) -> bool:
     return settings.cut_media == "EndOfPage" or settings.paper_kind in ("Label", "BlackMark")
 
 
+def wants_printer_font(task: Task) -> bool:
+    is_impact = task.profile.head.kind == "impact"  # Its graphics are slow and coarse.
+    font = task.settings.text_font
+    return font == "Printer" or (font == "Auto" and is_impact)
+
+
 class Strip(NamedTuple):
     """Rows of dots as wide as the head, at its resolution.
 
@@ -38,18 +44,46 @@ class Strip(NamedTuple):
     dots: bytes
 
 
+class Emphasis(NamedTuple):
+    """What a character of the printer's own font gets, as far as the model has it."""
+
+    is_bold: bool = False
+    is_underlined: bool = False
+    is_reversed: bool = False
+    is_tall: bool = False
+    is_wide: bool = False
+
+
 class Line(NamedTuple):
-    """A line of plain text for the printer's own font, no wider than its columns."""
+    """A line of text for the printer's own font, no wider than its columns."""
 
     text: str
     draw: Callable[[], Strip]  # The same line as graphics, for when the font cannot show it.
+    emphases: tuple[Emphasis, ...] = ()  # One for each character, or none at all.
+    is_upside_down: bool = False
+
+
+class Barcode(NamedTuple):
+    """A code on a row of its own, centred, which the printer may draw by itself."""
+
+    symbology: str  # As zxing-cpp names it.
+    payload: bytes
+    module_dots: int
+    drawn: Strip  # The same code as graphics.
 
 
 class PageEnd(NamedTuple):
     """Follows each page that prints. A page that uses no paper yields nothing at all."""
 
 
-Piece = Strip | Line | PageEnd
+Print = Strip | Line | Barcode
+Piece = Print | PageEnd
+
+
+def as_strip(piece: Print) -> Strip:
+    if isinstance(piece, Line):
+        return piece.draw()
+    return piece.drawn if isinstance(piece, Barcode) else piece
 
 
 class Printout(NamedTuple):

@@ -8,9 +8,10 @@ from tillroll_filter.printout import (
     Line,
     PageEnd,
     Piece,
+    Print,
     Printout,
-    Strip,
     Task,
+    as_strip,
     pages_stand_apart,
 )
 from tillroll_protocol.frames import Frame, Kind
@@ -24,10 +25,10 @@ def _check_length(copy_mm: float, task: Task) -> None:
         raise LimitError(excess, "paper_mm", task.limits)
 
 
-def _length_mm(piece: Strip | Line, profile: Profile) -> float:
+def _length_mm(piece: Print, profile: Profile) -> float:
     if isinstance(piece, Line):
         return profile.font.cell[1] * profile.head.row_mm
-    return len(piece.dots) // profile.head.row_bytes * profile.head.row_mm
+    return len(as_strip(piece).dots) // profile.head.row_bytes * profile.head.row_mm
 
 
 def frames(printout: Printout, task: Task) -> Iterator[Frame]:
@@ -53,15 +54,14 @@ def _for_a_wall(pieces: Iterator[Piece], task: Task) -> Iterator[Piece]:
         for piece in pieces:
             if found and is_at_start:
                 yield from (logo.centred(found, head), logo.gap(head))
-            if not isinstance(
-                piece, PageEnd
-            ):  # It waits in a file, which must not outgrow the limit.
+            # It waits in a file, which must not outgrow the limit.
+            if not isinstance(piece, PageEnd):
                 printed_mm += _length_mm(piece, task.profile)
                 _check_length(printed_mm, task)
             yield piece
             is_at_start = isinstance(piece, PageEnd) and not joins_pages
 
-    return turning.upside_down(with_logos(), head, joins_pages, room(task).width_dots)
+    return turning.upside_down(with_logos(), task.profile, joins_pages, room(task).width_dots)
 
 
 def _receipts(pieces: Iterator[Piece], task: Task) -> Iterator[Frame]:

@@ -29,6 +29,11 @@ def column_rows(profile: Profile) -> int:
     return max(8, commands.step_rows(profile)) if profile.head.kind == "impact" else 24
 
 
+def unbroken_rows(profile: Profile) -> int:
+    """The step, if the paper steps further than an impact head's pins reach. Otherwise 0."""
+    return column_rows(profile) if profile.head.kind == "impact" and column_rows(profile) > 8 else 0
+
+
 def column_spacing(profile: Profile) -> bytes:
     """Make LF move the paper by just one ESC * band."""
     gap = profile.paper.spacing == "gap"

@@ -11,8 +11,6 @@ RESET = b"\x1b@"
 DEFAULT_SPACING = b"\x1b2"
 NEXT_LABEL = b"\x0c"
 NEXT_MARK = b"\x1d\x0c"
-CHINESE_ON = b"\x1c&"
-CHINESE_OFF = b"\x1c."
 PRINT_STORED = b"\x1d(L\x02\x00\x30\x32"
 
 CLEAR_BUFFERS = b"\x10\x14\x08\x01\x03\x14\x01\x06\x02\x08"  # DLE DC4 8
@@ -171,24 +169,6 @@ def print_nv_logo(profile: Profile) -> bytes:
     else:
         image = _function(b"\x1d(L", b"\x30\x45" + _LOGO_KEY + b"\x01\x01")
     return b"\x1ba\x01" + image + b"\x1ba\x00"
-
-
-# Text
-
-
-def select_font(profile: Profile) -> bytes:
-    font = profile.font
-    commands = b"\x1b!" + bytes([font.used == "B"]) if profile.has("ESC !") else b""
-    if profile.has("ESC R"):  # Chinese models start with a set that prints $ as ¥.
-        commands += b"\x1bR\x00"
-    padding = 2 * font.cell[0] - font.cell_chinese[0]
-    if font.chinese and profile.has("FS S") and 0 < padding < 16:  # To fill two columns.
-        commands += b"\x1cS\x00" + bytes([padding])
-    return commands
-
-
-def code_page(number: int) -> bytes:
-    return b"\x1bt" + bytes([number])
 
 
 # Drawer and buzzer

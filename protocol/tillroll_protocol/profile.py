@@ -60,6 +60,8 @@ class Graphics(NamedTuple):
     # What follows a GS v 0 whose height is a multiple of this is garbled. 0: no such fault.
     garbles_after_rows: int = 48
     swallows_lf: bool = True  # An LF straight after a GS v 0 is lost.
+    # The commands for bar codes and QR codes that a source says it has. Others go as graphics.
+    codes: tuple[Literal["GS k", "GS ( k"], ...] = ()
 
 
 class Cutter(NamedTuple):

@@ -222,7 +222,8 @@ def test_no_band_has_a_height_that_garbles_or_overfills_a_clone(home, rows):
     [("generic-58", "Raster"), ("generic-80", "Column"), ("generic-76-impact", "Column")],
 )
 def test_generic_profiles_use_only_what_the_poorest_clone_handles(model, mode):
-    data = convert(sample("receipt-58.pdf"), model, Graphics=mode, FeedAfter=7, Darkness="Dark")
+    options = {"Graphics": mode, "FeedAfter": 7, "Darkness": "Dark", "TextFont": "Raster"}
+    data = convert(sample("receipt-58.pdf"), model, **options)
     names = {command.name for command in Parser(task(model).profile).feed(data)}
     images = {"GS v 0"} if mode == "Raster" else {"ESC *", "ESC 3", "LF"}
     assert images <= names <= images | {"ESC @", "ESC 2", "ESC U", "GS V"}

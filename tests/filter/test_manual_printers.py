@@ -5,7 +5,7 @@ import pytest
 from kit.encoding import encode, printed, strip, white
 from kit.printing import task
 from tillroll_core import finishing
-from tillroll_filter.printout import Line
+from tillroll_filter.printout import Barcode, Emphasis, Line
 
 h = bytes.fromhex
 
@@ -103,7 +103,26 @@ class TestSbp311s:
     def test_a_chinese_line_takes_two_steps_of_the_form(self):
         work = task("tp-sbp-311s", PageSize="Custom.76.2x139.7mm")
         assert encode(work, line("A"), line("茶")) == h(
-            self.START + "1b5500 1b2101 1b5200 1c2e 41 0a 1b5501 1c26 b2e8 1b4a02 1b4a29 1b40"
+            self.START + "1b5500 1b2101 1b5200 1c2e 41 0a 1b5501 1c26 b2e8 1b4a02 1b4a29 1c2e 1b40"
+        )
+
+    def test_a_line_after_chinese_leaves_that_mode(self):
+        data = encode(task("tp-sbp-311s"), line("茶"), line("A"))
+        assert h("b2e8 1b4a02 1b5500 1c2e 41 0a") in data
+
+    def test_a_price_beside_chinese_is_in_its_column(self):
+        # Three characters are 48 half dots, and six columns 60: a space, and two empty dots.
+        data = encode(task("tp-sbp-311s"), line("茶茶茶 5"))
+        assert h("b2e8 b2e8 b2e8 20 1b2a01 0200 0000 20 35") in data
+
+    def test_double_size_is_printed_one_way_and_chinese_is_only_wide(self):
+        large = Emphasis(is_bold=True, is_tall=True, is_wide=True)
+        latin, chinese = (line(text)._replace(emphases=(large,)) for text in "A茶")
+        assert encode(task("tp-sbp-311s"), latin, chinese).startswith(
+            h(
+                self.START + "1b2101 1b5200 1c2e 1b2131 41 1b2101 1b4a02"
+                "1c26 1b2131 1c2120 b2e8 1b2101 1c2100 1b4a02"
+            )
         )
 
     @pytest.mark.parametrize("rows", [1, 359, 360, 361, 1000])
@@ -141,6 +160,22 @@ class TestHmE300:
             self.START + "1b2100 1b5200 1c2e 41 0a 1c26 e946 0a 1b40"
         )
 
+    def test_codes(self):
+        work = task("hprt-hm-e300")
+        drawn = dots(work, 80, (0, 0))
+        assert encode(work, Barcode("QRCode", b"ab", 4, drawn)) == h(
+            self.START + "1b6101 1d286b 0400 3141 3200 1d286b 0300 3143 04 1d286b 0300 3145 31"
+            "1d286b 0500 3150 30 6162 1d286b 0300 3151 30 1b6100"
+        )
+        ean = encode(work, Barcode("EAN13", b"4006381333931", 3, drawn))
+        assert h("1d7703 1d6b43 0d") + b"4006381333931" in ean
+
+    def test_a_code_that_spells_a_live_command_is_drawn(self):
+        work = task("hprt-hm-e300")
+        drawn = dots(work, 80, (0, 0))
+        # In code set C these digits are the bytes 10 14 02, which start the shut-down.
+        assert encode(work, Barcode("Code128", b"162002", 2, drawn)) == encode(work, drawn)
+
     def test_it_feeds_to_the_tear_bar_and_has_no_drawer(self):
         work = task("hprt-hm-e300", TrimBlank=False)
         assert end(work) == h("1d50cbcb 1b4a78")
@@ -164,7 +199,19 @@ class TestU04:
         assert encode(work, dots(work, 1, (0, 0))) == h("1b40 1b3300 1b2a21 0100 800000 0a 1b32")
 
     def test_text(self):
-        assert encode(task("weihuang-u04"), line("茶")) == h("1b40 1b2100 1c26 b2e8 0a 1b40")
+        assert encode(task("weihuang-u04"), line("茶")) == h("1b40 1b2100 1c26 b2e8 0a 1c2e 1b40")
+
+    def test_upside_down_text(self):
+        piece = line("A")._replace(is_upside_down=True)
+        assert h("1b7b01 41 0a 1b7b00") in encode(task("weihuang-u04"), piece)
+
+    def test_its_code_128_is_number_74_and_it_has_no_qr(self):
+        work = task("weihuang-u04")
+        drawn = dots(work, 80, (0, 0))
+        assert encode(work, Barcode("Code128", b"R{123456", 2, drawn)) == h(
+            "1b40 1b6101 1d4800 1d6850 1d7702 1d6b4a 0a 7b42 52 7b7b 7b43 0c2238 1b6100"
+        )
+        assert encode(work, Barcode("QRCode", b"R", 3, drawn)) == encode(work, drawn)
 
     @pytest.mark.parametrize(("darkness", "level"), [("Lightest", "01"), ("Darkest", "0c")])
     def test_darkness(self, darkness, level):

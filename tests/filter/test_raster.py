@@ -83,3 +83,12 @@ def test_a_rare_colour_format_is_refused_by_name(tmp_path):
     planar = cups_raster(tmp_path, CMYK, 8, "-dcupsColorOrder=2", dpi=50)
     with pytest.raises(TillrollError, match="colour format"):
         raster.pages(str(planar), task())
+
+
+def test_a_resolution_that_is_absurd_one_way_gives_square_pixels(tmp_path):
+    def printed(dpi_down):
+        data = bytearray(cups_raster(tmp_path, device="pwgraster", dpi=50).read_bytes())
+        struct.pack_into(">I", data, 4 + 280, dpi_down)
+        return paper(write(tmp_path, bytes(data)), warnings=[]).receipts()[0].dots
+
+    assert printed(4_000_000_000) == printed(50)

@@ -5,13 +5,14 @@ import random
 from collections import Counter
 
 import pytest
+from PIL import Image, ImageChops
 
 from kit.documents import cups_raster
 from kit.measuring import ink_size
 from kit.pdfs import A4, Page, box, stamp, text, write_pdf
-from kit.printing import dots
+from kit.printing import dots, paper
 from kit.reading import gist, lines_read, without_bands
-from kit.samples import SHEETS
+from kit.samples import CASES, SHEETS
 from rig import legibility
 
 EXPECTED = json.loads((SHEETS / "expected.json").read_text())
@@ -46,11 +47,11 @@ def random_page(chance, width):
         return " ".join(map(str, levels)) + " rg"
 
     words = iter(chance.sample(WORDS.split(), 27))
-    paper = chance.choice([[1, 1, 1], colour()])
-    content, shown, hidden = f"{fill(paper)} 0 0 {width} 297 re f ", [], []
+    sheet = chance.choice([[1, 1, 1], colour()])
+    content, shown, hidden = f"{fill(sheet)} 0 0 {width} 297 re f ", [], []
     for row in range(9):
-        y, ground = 30 + 9 * row, chance.choice([paper, colour()])
-        content += f"{fill(ground)} 3 {y - 6} {width - 6} 8.5 re f " if ground != paper else ""
+        y, ground = 30 + 9 * row, chance.choice([sheet, colour()])
+        content += f"{fill(ground)} 3 {y - 6} {width - 6} 8.5 re f " if ground != sheet else ""
         ink = ground
         while max(abs(a - b) for a, b in zip(ink, ground, strict=True)) < 0.3:
             ink = colour()
@@ -64,7 +65,7 @@ def random_page(chance, width):
     if chance.random() < 0.7:
         content += stamp(12, 90, "COPY", 44, fill(colour()))
     if width > 100:
-        content += text(5, 120, PROSE, 10, fill([1 - round(level) for level in paper]))
+        content += text(5, 120, PROSE, 10, fill([1 - round(level) for level in sheet]))
     return Page(content, (width, 297)), shown, hidden
 
 
@@ -149,3 +150,79 @@ def test_a_fill_in_a_dark_pages_own_colour_is_no_black_card(tmp_path):
     hidden = text(5, 30, "secret", colour="1 g") + navy + "4 25 19 6.5 re f "
     page = Page(navy + "0 0 72 100 re f " + hidden + text(30, 30, "pasta", colour="1 g"))
     assert ink_size(dots(write_pdf(tmp_path, page)))[0] < 80
+
+
+def blocks(tmp_path, *content, model="generic-80"):
+    """The lines of a rearranged page. Typed, so that they are known to the letter."""
+    page = Page("".join(content), A4)
+    (receipt,) = paper(write_pdf(tmp_path, page), model, TextFont="Printer").receipts()
+    return [" ".join(line.split()) for line in receipt.text.splitlines() if line.strip("- ")]
+
+
+def test_blocks_whose_lines_are_out_of_step_are_not_shuffled(tmp_path):
+    left = ["Hill Bakery and Coffee House", "14 Orchard Road", "North Market", "Fresh bread"]
+    right = ["Harbour Hotel and Restaurant", "92 Station Street", "West Bridge"]
+    content = [text(15, 30 + 4.2 * n, line) for n, line in enumerate(left)]
+    content += [text(120, 32 + 4.6 * n, line) for n, line in enumerate(right)]
+    assert blocks(tmp_path, *content) == left + right
+
+
+def test_telephone_numbers_make_no_table_of_a_footer(tmp_path):
+    left = ["Hill Bakery and Coffee House", "14 Orchard Road", "North Market"]
+    right = ["Orders and deliveries, any day", "+44 1632 960123", "(555) 010-4477"]
+    sides = ((15, left), (120, right))
+    content = [text(x, 30 + 4.2 * n, line) for x, own in sides for n, line in enumerate(own)]
+    assert blocks(tmp_path, *content) == left + right
+
+
+def test_a_centred_greeting_is_no_part_of_the_last_row(tmp_path):
+    rows = [text(70, 30 + 5 * n, "Sourdough loaf") + text(130, 30 + 5 * n, "4.20") for n in (0, 1)]
+    read = blocks(tmp_path, *rows, text(90, 41, "Thank you, come again"), model="generic-58")
+    assert read == ["Sourdough loaf 4.20"] * 2 + ["Thank you, come again"]
+
+
+def test_labels_that_face_their_values_stay_with_them(tmp_path):
+    labels = [
+        (118.4, "Payment due", "On receipt"),
+        (129.9, "Paid", "Not yet"),
+        (126, "Terms", "Net"),
+    ]
+    content = [
+        text(x, 30 + 5 * n, label) + text(143, 30 + 5 * n, value)
+        for n, (x, label, value) in enumerate(labels)
+    ]
+    assert blocks(tmp_path, *content) == [f"{label} {value}" for _, label, value in labels]
+
+
+def test_a_quantity_that_touches_its_dish_is_a_word_of_its_own(tmp_path):
+    assert blocks(tmp_path, text(15, 30, "Noodles") + text(27.9, 30, "12")) == ["Noodles 12"]
+
+
+@pytest.mark.parametrize(
+    "ornament",
+    [
+        "".join(box(100, 40 + 2 * n, 0.2, 1) for n in range(60)),
+        "".join(box(15 + 6 * n, 60, 3, 0.9) for n in range(28)),
+        box(15, 60, 170, 4, grey=0.6),
+    ],
+    ids=["perforation", "thick dashes", "bar"],
+)
+def test_an_ornament_takes_no_more_paper_than_a_rule(tmp_path, ornament):
+    plain = dots(write_pdf(tmp_path, invoice(text(15, 30, "Invoice")))).height
+    assert dots(write_pdf(tmp_path, invoice(text(15, 30, "Invoice"), ornament))).height < plain + 16
+
+
+def test_a_letter_in_a_photographs_crease_is_kept(tmp_path):
+    slip = Image.open(CASES / "picture.webp").convert("L")
+    shade = Image.new("L", slip.size, 255)
+    for x in range(0, slip.width, 60):
+        shade.paste(205, (x, 0, x + 30, slip.height))
+    ImageChops.multiply(slip, shade).save(tmp_path / "creased.png")
+    assert "Oat biscuits 6 5.98 35.88" in lines_read(dots(tmp_path / "creased.png"))
+
+
+def test_a_scan_that_is_shrunk_too_far_gets_a_warning(tmp_path):
+    raster = cups_raster(tmp_path, device="pwgraster", dpi=200, document=SHEETS / "ruled.pdf")
+    warnings = []
+    dots(raster, Fit="Shrink", warnings=warnings)
+    assert "On page 1 some type prints under 5 points" in warnings[0]

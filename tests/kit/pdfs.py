@@ -31,7 +31,8 @@ def picture(left, top, width, height):
     return f"q {width} 0 0 {-height} {left} {top + height} cm /Image Do Q "
 
 
-def write_pdf(folder, *pages, catalog="", name="document.pdf"):
+def write_pdf(folder, *pages, catalog="", name="document.pdf", unicode_map=None):
+    """`unicode_map` gives the characters that the font /Sans claims in place of its own."""
     objects = [b"", b""]
 
     def add(body, stream=None):
@@ -41,9 +42,25 @@ def write_pdf(folder, *pages, catalog="", name="document.pdf"):
         objects.append(body.encode() + tail)
         return f"{len(objects)} 0 R"
 
-    fonts = "".join(
-        f"/{short}<</Type/Font/Subtype/Type1/BaseFont/{full}>>"
-        for short, full in (("Sans", "Helvetica"), ("Bold", "Helvetica-Bold"))
+    claims = ""
+    if unicode_map:
+        pairs = "".join(f"<{ord(a):02x}><{ord(b):04x}>" for a, b in unicode_map.items())
+        ranges = "1 begincodespacerange<00><ff>endcodespacerange"
+        cmap = f"begincmap {ranges} {len(unicode_map)} beginbfchar{pairs}endbfchar endcmap"
+        claims = "/ToUnicode " + add("<<", cmap.encode())
+    latin = "/Encoding/WinAnsiEncoding"
+    # Each glyph has a name that means nothing, and there is no map to say more.
+    bars = add("<<", b"600 0 0 0 500 700 d1 0 0 100 700 re 300 0 200 700 re f")
+    fonts = (
+        f"/Sans<</Type/Font/Subtype/Type1/BaseFont/Helvetica{latin}{claims}>>"
+        f"/Bold<</Type/Font/Subtype/Type1/BaseFont/Helvetica-Bold{latin}>>"
+        "/Symbols<</Type/Font/Subtype/Type1/BaseFont/ZapfDingbats>>"
+        "/Chinese<</Type/Font/Subtype/Type0/BaseFont/STSong-Light/Encoding/UniGB-UCS2-H"
+        "/DescendantFonts[<</Type/Font/Subtype/CIDFontType0/BaseFont/STSong-Light/DW 1000"
+        "/CIDSystemInfo<</Registry(Adobe)/Ordering(GB1)/Supplement 2>>>>]>>"
+        "/Unmapped<</Type/Font/Subtype/Type3/FontBBox[0 0 500 700]/FontMatrix[.001 0 0 .001 0 0]"
+        f"/CharProcs<</g1 {bars}>>/Encoding<</Differences[49/g1/g1/g1]>>"
+        "/FirstChar 49/LastChar 51/Widths[600 600 600]>>"
     )
     kids = []
     for page in pages:

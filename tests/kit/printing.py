@@ -7,7 +7,7 @@ from tillroll_core.config import Limits
 from tillroll_emulator.preview import print_stream
 from tillroll_filter import job
 from tillroll_filter.outputs import Place, Plain
-from tillroll_filter.printout import Line, PageEnd, Task
+from tillroll_filter.printout import PageEnd, Task, as_strip
 from tillroll_filter.read import dispatch
 from tillroll_filter.read.sniff import identify
 from tillroll_ppd.reading import settings_from
@@ -52,7 +52,7 @@ def pages(path, model="generic-80", **options):
             found.append(Image.frombytes("1", size, dots, "raw", "1;I"))
             dots = b""
         else:
-            dots += (piece.draw() if isinstance(piece, Line) else piece).dots
+            dots += as_strip(piece).dots
     return found
 
 

@@ -80,17 +80,19 @@ def _most(among: list[Phrase], flags: list[bool]) -> bool:
 
 
 def _line_up(some: list[Item], others: list[Item]) -> bool:
-    """Whether most of the first are on a line with one of the others."""
-    own, theirs = items.phrases_of(some), items.phrases_of(others)
-    baselines = sorted(each.baseline for each in theirs)
+    return level_share(some, others, thresholds.SAME_ROW) > 0.7
+
+
+def level_share(some: list[Item], others: list[Item], slack_ems: float) -> float:
+    """How many of the first are on a line with one of the others."""
+    own = items.phrases_of(some)
+    baselines = sorted(each.baseline for each in items.phrases_of(others))
 
     def has_partner(each: Phrase) -> bool:
-        reach = thresholds.SAME_BASELINE * each.size
-        return bisect.bisect(baselines, each.baseline - reach) < bisect.bisect(
-            baselines, each.baseline + reach
-        )
+        above, below = (each.baseline + side * slack_ems * each.size for side in (-1, 1))
+        return bisect.bisect(baselines, above) < bisect.bisect(baselines, below)
 
-    return sum(map(has_partner, own)) > 0.7 * len(own)
+    return sum(map(has_partner, own)) / max(1, len(own))
 
 
 def are_one_table(columns: list[list[Item]], section: list[Slice]) -> bool:
@@ -123,7 +125,8 @@ def belong_together(left: list[Item], right: list[Item], is_right_to_left: bool)
         return False
     if all(each.box.width < 1.6 * each.size for each in own):  # Bullets, numbers, quantities.
         return _line_up(labels, values)
-    if has_amounts(values) and not has_amounts(labels):
+    are_units = all(each.box.width < 2.8 * each.size for each in items.phrases_of(values))
+    if (are_units and has_amounts(labels)) or (has_amounts(values) and not has_amounts(labels)):
         return _line_up(values, labels)
     if not (_line_up(labels, values) or _line_up(values, labels)):
         return False
@@ -138,8 +141,20 @@ def belong_together(left: list[Item], right: list[Item], is_right_to_left: bool)
         return not _most(theirs, [each.text.endswith((":", "：")) for each in theirs])
     if _most(theirs, [each.text.startswith((":", "：")) for each in theirs]):
         return True
+    if _face_each_other(items.phrases_of(left), items.phrases_of(right)):
+        return True
     is_short = all(each.box.width < thresholds.LABEL_WIDTH * each.size for each in own)
     return is_short and len(own) > 1 and not _has_digits(own) and _has_digits(theirs)
+
+
+def _face_each_other(left: list[Phrase], right: list[Phrase]) -> bool:
+    """Whether both are flush with a narrow gutter, and the left one is ragged on its far side."""
+    em = left[0].size
+    starts, ends = [each.box.left for each in left], [each.box.right for each in left]
+    others = [each.box.left for each in right]
+    is_flush = max(max(ends) - min(ends), max(others) - min(others)) < thresholds.FLUSH * em
+    is_near = min(others) - max(ends) < thresholds.PANEL_GUTTER * em
+    return is_flush and is_near and max(starts) - min(starts) > em
 
 
 def _has_digits(some: list[Phrase]) -> bool:

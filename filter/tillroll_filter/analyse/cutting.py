@@ -3,7 +3,7 @@
 import itertools
 from typing import NamedTuple
 
-from tillroll_filter.analyse import columns, items, paragraphs, phrases, tables, thresholds
+from tillroll_filter.analyse import columns, items, panels, paragraphs, phrases, tables, thresholds
 from tillroll_filter.analyse.blocks import Beside, Block, Rule
 from tillroll_filter.analyse.columns import Grid
 from tillroll_filter.analyse.items import Item, Ruling, Slice
@@ -19,7 +19,9 @@ class Cutter(NamedTuple):
     em: float  # Of the page's body type.
 
     def region(self, found: list[Item]) -> Block:
-        parts = sections(items.slices(found), self.ruling, self.em)
+        parts: list[list[Slice]] = []
+        for run, is_pair in panels.around_panels(items.slices(found), self.ruling, self.em):
+            parts += [run] if is_pair else sections(run, self.ruling, self.em)
         return self._stack(parts, items.bounds(found).across)
 
     def _stack(self, parts: list[list[Slice]], region: Span) -> Block:
@@ -34,6 +36,8 @@ class Cutter(NamedTuple):
     def _section(self, section: list[Slice], region: Span) -> Block:
         found = [item for each in section for item in each.items]
         box = items.bounds(found)
+        if sides := panels.sides(section, self.ruling, self.em):
+            return self._beside(sides)
         walls = self.ruling.walls(box)
         grid = columns.between_walls(section, walls)
         if not (is_walled := len(grid.spans) > 1):
@@ -44,9 +48,10 @@ class Cutter(NamedTuple):
         ruled = [
             self.ruling.between(*pair, box.across) > 0.85 for pair in itertools.pairwise(section)
         ]
-        is_grid = sum(ruled) > max(1, 0.6 * len(ruled)) or (
-            is_walled and _has_headings(ruled, section)
-        )
+        is_grid = sum(ruled) > max(1, 0.6 * len(ruled))
+        if is_walled:
+            has_rows = len(grid.spans) > 2 and (sum(ruled) > 1 or ruled == [True])
+            is_grid |= has_rows or _has_headings(ruled, section)
         has_pictures = any(
             not isinstance(each, Phrase) and each.box.height > 4 * self.em for each in found
         )
@@ -68,8 +73,12 @@ class Cutter(NamedTuple):
             return self._stack(parts, region)
         if len(groups) == 1:
             return tables.table(section, grid, self.ruling, self.em)
-        parts_beside = [self.region(group) for group in groups]
-        return Beside(box, parts_beside, phrases.are_right_to_left(items.words_of(found)))
+        return self._beside(groups)
+
+    def _beside(self, groups: list[list[Item]]) -> Beside:
+        found = [item for group in groups for item in group]
+        is_right_to_left = phrases.are_right_to_left(items.words_of(found))
+        return Beside(items.bounds(found), list(map(self.region, groups)), is_right_to_left)
 
     def _groups(self, members: list[list[Item]]) -> list[list[Item]]:
         """The columns, with labels and their values as one."""

@@ -1,32 +1,50 @@
 """A page's content as one block, in reading order."""
 
-import re
-
-from tillroll_filter.analyse import items, paragraphs, phrases, thresholds
+from tillroll_filter.analyse import paragraphs, phrases, rules, thresholds
 from tillroll_filter.analyse.blocks import Block, Rule
 from tillroll_filter.analyse.cutting import Cutter
 from tillroll_filter.analyse.items import Item, Ruling
-from tillroll_filter.geometry import MM_PER_POINT, Box, Index, overlap, union
+from tillroll_filter.geometry import MM_PER_POINT, Box, Index, overlap
 from tillroll_filter.read.page import Content, Figure, Word
 
-_TYPED_RULE = re.compile(r"([-_=.·…—–─━═*~])\1{3,}")
 _USUAL_EM = 10 * MM_PER_POINT  # For a page with no words.
 
 
 def analyse(content: Content) -> Block | None:
-    """Stamps come first. Text that runs another way than most of the page comes last."""
+    """Stamps come first. Seals, and text that runs another way than most, come last."""
     lengths = {0.0: 0.0} if not content.words else {}
     for word in content.words:
         degrees = word.source.degrees
         lengths[degrees] = lengths.get(degrees, 0) + word.box.width / word.size
     main, *others = sorted(lengths, key=lambda degrees: -lengths[degrees])
+    seals = _seals(content)
+    content = content._replace(figures=[each for each in content.figures if each not in seals])
     parts = [
         *_distinct(content.stamps),
         _upright(_turned_back(content, main), main),
         *(_upright(content._replace(figures=[], rules=[], codes=[]), each) for each in others),
+        *seals,
     ]
     blocks = [part for part in parts if part is not None]
     return paragraphs.stacked(blocks) if blocks else None
+
+
+def _seals(content: Content) -> list[Figure]:
+    """Pictures that lie over words or under them, and would join all that they touch."""
+    boxes = [word.box.turned(word.source.degrees) for word in content.words]
+    index = Index(boxes)
+
+    def covers(figure: Box, word: Box) -> bool:
+        shared = figure.within(word)
+        return (
+            figure.height > 2 * word.height and min(shared.width, shared.height) > 0.7 * word.height
+        )
+
+    return [
+        figure
+        for figure in content.figures
+        if any(covers(figure.box, boxes[each]) for each in index.touching(figure.box))
+    ]
 
 
 def _distinct(stamps: list[Figure]) -> list[Block]:
@@ -42,35 +60,35 @@ def _turned_back(content: Content, degrees: float) -> Content:
             for box, source in content.figures
         ],
         rules=[rule.turned(-degrees) for rule in content.rules],
+        bands=[band.turned(-degrees) for band in content.bands],
         codes=[code._replace(box=code.box.turned(-degrees)) for code in content.codes],
     )
 
 
 def _upright(content: Content, degrees: float) -> Block | None:
-    words = [word for word in content.words if word.source.degrees == degrees]
-    rules = content.rules + [
-        _as_rule(word)
-        for word in words
-        if _TYPED_RULE.fullmatch(word.text) and "*" not in word.text
-    ]
-    words = [word for word in words if not _TYPED_RULE.fullmatch(word.text) or "*" in word.text]
-    em = phrases.body_size(words) if words else _USUAL_EM
-    across = [rule for rule in rules if rule.width > rule.height]
-    down = [rule for rule in rules if rule.width <= rule.height]
-    inline, figures = _inline(content.figures, words, em)
-    words, across = _struck(words, across)
-    found: list[Item] = [*phrases.phrases(words + inline, down), *figures, *content.codes]
+    own = [word for word in content.words if word.source.degrees == degrees]
+    em = phrases.body_size(own) if own else _USUAL_EM
+    content = rules.gathered(content._replace(words=own), em)
+    em = phrases.body_size(content.words) if content.words else em
+    across = [rule for rule in content.rules if rule.width > rule.height]
+    down = [rule for rule in content.rules if rule.width <= rule.height]
+    inline, figures = _inline(content.figures, content.words, em)
+    words, across = rules.struck(_on_bands(content), across)
+    lines, across = rules.underlined(phrases.phrases(words + inline, down), across)
+    found: list[Item] = [*lines, *figures, *content.codes]
     if not found:
         return None
-    across = _without_underlines(across, items.phrases_of(found))
-    blanks = _lines_to_write_on(across, down, found, em)
+    blanks = rules.lines_to_write_on(across, down, found, em)
     found += [Rule(Box(box.left, box.top - 0.6 * em, box.right, box.top), True) for box in blanks]
     return Cutter(Ruling([rule for rule in across if rule not in blanks], down), em).region(found)
 
 
-def _as_rule(word: Word) -> Box:
-    y = word.box.centre[1]
-    return Box(word.box.left, y - 0.1, word.box.right, y + 0.1)
+def _on_bands(content: Content) -> list[Word]:
+    bands = Index(content.bands)
+    return [
+        word._replace(is_on_band=True) if bands.touching(Box(*word.box.centre * 2)) else word
+        for word in content.words
+    ]
 
 
 def _inline(figures: list[Figure], words: list[Word], em: float) -> tuple[list[Word], list[Figure]]:
@@ -89,69 +107,3 @@ def _inline(figures: list[Figure], words: list[Word], em: float) -> tuple[list[W
         )
         inline.append(Word(box, baseline, size, "", figure.source))
     return inline, rest
-
-
-def _struck(words: list[Word], rules: list[Box]) -> tuple[list[Word], list[Box]]:
-    """Mark the words that a rule runs through, and give the other rules."""
-    index, used, marked = Index(rules), set(), []
-    for word in words:
-        left, right = word.box.across
-        middle = Box(left, word.baseline - 0.5 * word.size, right, word.baseline - 0.18 * word.size)
-        through = [
-            each
-            for each in index.touching(middle)
-            if overlap(rules[each].across, (left, right)) > 0.8 * word.box.width
-            and middle.top < rules[each].centre[1] < middle.bottom
-        ]
-        used.update(through)
-        marked.append(word._replace(is_struck=True) if through else word)
-    return marked, [rule for number, rule in enumerate(rules) if number not in used]
-
-
-def _without_underlines(rules: list[Box], found: list[phrases.Phrase]) -> list[Box]:
-    """The line under a link or a heading parts nothing."""
-    index = Index(each.box for each in found)
-
-    def underlines(rule: Box, line: phrases.Phrase) -> bool:
-        slack = thresholds.FLUSH * line.size
-        is_within = line.box.left - slack < rule.left and rule.right < line.box.right + slack
-        return is_within and 0 < rule.centre[1] - line.baseline < slack
-
-    return [
-        rule
-        for rule in rules
-        if not any(underlines(rule, found[each]) for each in index.touching(rule.grown(0, 2)))
-    ]
-
-
-def _lines_to_write_on(
-    across: list[Box], down: list[Box], found: list[Item], em: float
-) -> list[Box]:
-    """Short free rules with nothing on them, after a label or over a caption."""
-    things, walls, rules = Index(item.box for item in found), Index(down), Index(across)
-    page = union(item.box for item in found)
-    lines = []
-    for rule in across:
-        if not thresholds.WRITING_WIDTH * em < rule.width < 0.7 * max(page.width, 150):
-            continue
-        left, y, right, _ = rule
-        if walls.touching(rule.grown(0.5, 0.5)) or things.touching(
-            Box(left + em / 2, y - em, right - em / 2, y)
-        ):
-            continue
-        # A dash beside a heading is level with its middle, and a line to write on with its foot.
-        before = any(
-            items.body(found[each])[1] - y < 0.35 * em
-            for each in things.touching(Box(left - 2 * em, y - 0.7 * em, left + em / 2, y))
-        )
-        after = things.touching(Box(right - em / 2, y - 0.7 * em, right + 1.5 * em, y))
-        leads_to_amount = any(getattr(found[each], "is_amount", False) for each in after)
-        is_clear = not things.touching(Box(left, y - thresholds.WRITING_ROOM * em, right, y))
-        under = things.touching(Box(left, y, right, y + 1.5 * em))
-        has_caption = len(under) == 1 and not getattr(found[under[0]], "is_amount", False)
-        has_caption &= not rules.touching(
-            Box(left + em, y + em, right - em, y + 2.5 * em)
-        )  # A frame.
-        if (before and not leads_to_amount) or (is_clear and has_caption):
-            lines.append(rule)
-    return lines

@@ -81,12 +81,16 @@ def alignment(boxes: list[Box], em: float, region: Span) -> Align | None:
         return None
     if abs(before - after) < 2 * em:
         return "centre"
-    return "right" if after < 2 * em else "left"
+    return "right" if after < max(2 * em, before / 2 * (len(boxes) == 1)) else "left"
 
 
 def _runs_on(above: Phrase, below: Phrase, extent: Box, prose_width: float) -> bool:
     """A line runs on if the next word would not have fitted on it."""
     em = above.size
+    if len(above.words + below.words) == 2 and all(
+        map(phrases.is_ideograph, above.words + below.words)
+    ):
+        return below.baseline - above.baseline < 3 * em  # A label that is written downwards.
     is_close = below.baseline - above.baseline < 1.9 * em and 0.85 < below.size / em < 1.18
     if not is_close or above.box.width < prose_width * em:
         return False

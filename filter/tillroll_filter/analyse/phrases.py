@@ -11,6 +11,7 @@ from tillroll_filter.geometry import Box, Index, clusters, union
 from tillroll_filter.read.page import Word
 
 _SIGN = re.compile(r"[-−+]?(R?\$|US\$|[€£¥￥₹₽₩₪฿₺%]|Rs\.?|Rp\.?|RM|CHF|EUR|USD|GBP|SAR|AED)|[-−+]")
+_TELEPHONE = re.compile(r"(\+\d|\(\d{2,4}\))(?:[ ()-]{0,2}\d){7}")
 
 
 class Phrase(NamedTuple):
@@ -28,6 +29,8 @@ class Phrase(NamedTuple):
         """A number, with at most its sign and its unit."""
         others = [word for word in self.words if not word.is_number]
         if len(others) == len(self.words) or self.box.width > thresholds.AMOUNT_WIDTH * self.size:
+            return False
+        if _TELEPHONE.search(self.text):
             return False
         return sum(word.box.width for word in others) < 2.8 * self.size and len(others) <= 2
 
@@ -59,16 +62,7 @@ def are_right_to_left(words: Iterable[Word]) -> bool:
 
 def phrases(words: list[Word], walls: list[Box]) -> list[Phrase]:
     """`walls` are the rules that run down."""
-    reach = thresholds.JUSTIFIED_GAP / 2
-    cores = [
-        Box(
-            box.left - reach * size,
-            baseline - 0.5 * size,
-            box.right + reach * size,
-            baseline - 0.1 * size,
-        )
-        for box, baseline, size, *_ in words
-    ]
+    cores = list(map(_core, words))
     index = Index(walls)
     found: list[Phrase] = []
     for group in clusters(cores, 0, 0):
@@ -77,6 +71,18 @@ def phrases(words: list[Word], walls: list[Box]) -> list[Phrase]:
         ):
             found += map(phrase, _parted(line, index))
     return _with_their_signs(found, index)
+
+
+def _core(word: Word) -> Box:
+    """Words whose cores touch may be one phrase."""
+    gap = thresholds.SPACED_GAP if is_ideograph(word) else thresholds.JUSTIFIED_GAP
+    top, bottom = word.baseline - 0.5 * word.size, word.baseline - 0.1 * word.size
+    return Box(word.box.left, top, word.box.right, bottom).grown(gap / 2 * word.size, 0)
+
+
+def is_ideograph(word: Word) -> bool:
+    """Whether it is just one, with at most a colon."""
+    return word.is_unspaced and len(word.text.rstrip(":：")) == 1
 
 
 def _untangled(words: list[Word]) -> list[list[Word]]:
@@ -114,7 +120,10 @@ def _parted(line: list[Word], walls: Index) -> list[list[Word]]:
             limit = max(thresholds.NUMBER_GAP, 1.4 * space)
         elif len(gaps) < 5 and space > 0.2 and is_sign(after):
             limit = max(thresholds.NUMBER_GAP, 2 * space)
-        if gap > min(limit, widest) or _is_walled(before, after, walls):
+        is_spread = is_ideograph(before) and is_ideograph(after) and len(before.text) == 1
+        if gap > (thresholds.SPACED_GAP if is_spread else min(limit, widest)) or _is_walled(
+            before, after, walls
+        ):
             parts.append([])
         parts[-1].append(after)
     return parts

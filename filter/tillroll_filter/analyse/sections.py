@@ -17,6 +17,7 @@ class _Step(NamedTuple):
     is_ruled: bool
     walls_above: list[float]
     walls_below: list[float]
+    is_after_amount: bool
 
 
 def sections(slices: list[Slice], ruling: Ruling, em: float) -> list[list[Slice]]:
@@ -32,7 +33,8 @@ def sections(slices: list[Slice], ruling: Ruling, em: float) -> list[list[Slice]
         width = (min(columns[0][0], spans[0][0]), max(columns[-1][1], spans[-1][1]))
         is_boxed = walls[number - 1] or walls[number]
         is_ruled = ruling.between(above, below, region.across if is_boxed else width) > _RULED
-        step = _Step(items.gap(above, below) / em, is_ruled, walls[number - 1], walls[number])
+        gap = items.gap(above, below) / em
+        step = _Step(gap, is_ruled, walls[number - 1], walls[number], _has_amount(above))
         goes_on = _in_same_boxes(step)
         if goes_on is None:
             goes_on = not _heads_another(slices[number - 1 : number + 2], em)
@@ -71,10 +73,19 @@ def _in_same_columns(step: _Step, columns: list[Span], rest: list[Slice], em: fl
         return True
     if len(both) > 1 and len(spans) > 1 and step.gap < thresholds.CLEAR_GAP and not step.is_ruled:
         return True  # A block runs on at one side of a gutter.
+    if step.is_after_amount and len(spans) == 1 and not _keeps_to_one(spans[0], columns, em):
+        return False  # Such as "Thank you", centred under a till receipt's last row.
     is_clear = len(both) >= max(len(columns), len(spans))
     is_richer = len(spans) > len(columns)
     most = thresholds.LINE_GAP if is_richer else thresholds.COLUMN_GAP
     return is_clear and step.gap < most and not step.is_ruled
+
+
+def _keeps_to_one(span: Span, columns: list[Span], em: float) -> bool:
+    return any(
+        overlap(span, column) > 0 and (span[0] < column[0] + 2.5 * em or span[1] < column[1] + em)
+        for column in columns
+    )
 
 
 def _is_row(spans: list[Span], columns: list[Span], is_strict: bool = False) -> bool:

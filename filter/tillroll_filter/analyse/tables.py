@@ -67,7 +67,7 @@ def _row_starts(
         leads = [
             n
             for n, line in enumerate(lines)
-            if len(line.items) > 1 and (has_amount[n] or _is_labelled(line))
+            if len(line.items) > 1 and (has_amount[n] or _is_labelled(line) or len(grid.spans) == 2)
         ]
         first = next((n for n, line in enumerate(lines) if len(line.items) > 1), 0)
         leads = sorted({first, *leads})

@@ -3,7 +3,11 @@
 PHRASE_GAP = 1.0  # Words that are further apart are in different columns,
 JUSTIFIED_GAP = 1.8  # unless all the gaps of a line are alike, up to this.
 NUMBER_GAP = 0.55  # Two numbers are in different columns from this gap on.
-SAME_BASELINE = 0.25  # Baselines that differ less are one line.
+SPACED_GAP = 2.6  # Single ideographs this near are one word, spread out to fill its place.
+SAME_BASELINE = 0.25  # Baselines that differ less are one line,
+SAME_ROW = 0.4  # and a label and its value may differ by this much.
+PANEL_GUTTER = 2.0  # The least gap between blocks that have nothing to do with each other.
+PANEL_GAP = 1.3  # A blank this tall, across both, ends them.
 
 LINE_GAP = 1.0  # Lines that are further apart are different blocks,
 COLUMN_GAP = 1.6  # or this far, if the lower one keeps to the columns above it,
@@ -21,3 +25,5 @@ FLUSH = 0.5  # Edges that differ less are aligned.
 INLINE_HEIGHT = 1.5  # A picture that is no taller stands in its line, as a letter does.
 WRITING_WIDTH = 5.0  # A shorter rule is no line to write on.
 WRITING_ROOM = 1.8  # The blank above a line to sign on.
+DASH = 0.35  # The thickest dash of a dashed line,
+DASHED_LENGTH = 4.0  # and the shortest such line.

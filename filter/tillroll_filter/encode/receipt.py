@@ -8,7 +8,7 @@ from tillroll_filter.encode.column import Column
 from tillroll_filter.encode.raster import Raster
 from tillroll_filter.encode.stored import Stored
 from tillroll_filter.encode.text import Text, Typed
-from tillroll_filter.printout import Line, Strip, Task
+from tillroll_filter.printout import Barcode, Line, Print, Strip, Task, as_strip
 from tillroll_protocol import blank, commands
 from tillroll_protocol.profile import GraphicsMode
 
@@ -46,16 +46,16 @@ class Encoder:
         if settings.logo == "Top":
             yield from self._logo()
 
-    def add(self, piece: Strip | Line) -> Iterator[bytes]:
+    def add(self, piece: Print) -> Iterator[bytes]:
         if isinstance(piece, Strip):
             self._bands.add(piece.dots)
             yield from self._send_bands()
-        elif typed := self._text.line(piece.text):
+        elif typed := self._typed(piece):
             yield from self._flush()
             yield self._direction(two_way=self._takes_one_pass(typed))
             yield self._print(typed.commands, typed.rows)
         else:
-            yield from self.add(piece.draw())
+            yield from self.add(as_strip(piece))
 
     def finish(self) -> Iterator[bytes]:
         settings = self._task.settings
@@ -95,6 +95,13 @@ class Encoder:
         self._is_two_way = two_way
         return commands.TWO_WAY if two_way else commands.ONE_WAY
 
+    def _typed(self, piece: Line | Barcode) -> Typed | None:
+        if isinstance(piece, Line):
+            return self._text.line(piece)
+        from tillroll_filter.encode import barcodes
+
+        return barcodes.encode(piece, self._profile)
+
     def _logo(self) -> Iterator[bytes]:
         from tillroll_filter import logo
 
@@ -107,6 +114,8 @@ class Encoder:
         else:
             yield from self.add(logo.centred(found, head))
         yield from self.add(logo.gap(head))
+        if blank.unbroken_rows(self._profile):  # The page's lines count on starting a step.
+            yield from self._flush()
 
     def _send_bands(self, flush: bool = False) -> Iterator[bytes]:
         for blank_rows, band in self._bands.take(flush):

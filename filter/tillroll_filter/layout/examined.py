@@ -56,7 +56,7 @@ def stretches(
             *(
                 _kept(each, fit, wishes)
                 if each.page in kept
-                else _rearranged(each.page, each.body, room)
+                else _rearranged(each.page, each.body, room, wishes)
             ),
             *_edge(each, each.footer, is_last, room, wishes),
         ]
@@ -122,7 +122,10 @@ def _may_keep(parts: _Parts, fit: Fit, room: Room, wishes: Wishes) -> bool:
     if isinstance(page, Mounted):  # It was turned, and is read as it stood.
         content = page.pages[0].content()
     is_for_roll = page.origin != "image" and page.size[0] <= room.width_mm + fitting.ROLL_MARGINS_MM
-    if is_for_roll or (fit.scale >= 1 and page.origin != "image"):
+    if wishes.cells and content.words:
+        if room.unbroken_rows or any(word.is_exact for word in content.words):
+            return False
+    elif is_for_roll or (fit.scale >= 1 and page.origin != "image"):
         return True
     least = type_sizes.KEPT_POINTS * MM_PER_POINT * type_sizes.coarseness(room)
     is_legible = not content.words or phrases.body_size(content.words) * fit.scale >= least
@@ -157,14 +160,14 @@ def _edge(
 ) -> Iterator[Stretch]:
     is_repeat = wishes.page_headers == "Once" and wishes.joins_pages and not is_outermost
     if content and not (parts.is_browsers and (is_repeat or wishes.page_headers == "Drop")):
-        yield from _rearranged(parts.page, content, room)
+        yield from _rearranged(parts.page, content, room, wishes)
 
 
-def _rearranged(page: Page, content: Content, room: Room) -> Iterator[Stretch]:
+def _rearranged(page: Page, content: Content, room: Room, wishes: Wishes) -> Iterator[Stretch]:
     if isinstance(page, Mounted):
         for each in page.pages:
-            yield from _rearranged(each, each.content(), room)
+            yield from _rearranged(each, each.content(), room, wishes)
     elif block := analyse(content):
         body = phrases.body_size(content.words) if content.words else 10 * MM_PER_POINT
-        flow = Flow(room, type_sizes.for_page(body, room), [])
+        flow = Flow(room, type_sizes.for_page(body, room), [], wishes.cells)
         yield Rearranged(page, flow.placed, flow.place(block, Box(0, 0, room.width_mm, 0)))

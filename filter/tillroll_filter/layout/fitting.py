@@ -19,6 +19,7 @@ class Room(NamedTuple):
     width_dots: int
     dots_per_mm: float
     rows_per_mm: float
+    unbroken_rows: int = 0  # If the head leaves a blank row after each so many.
 
     @property
     def width_mm(self) -> float:

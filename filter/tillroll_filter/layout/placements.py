@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from tillroll_filter.geometry import Box
 from tillroll_filter.layout.fitting import Fit
+from tillroll_filter.printout import Emphasis
 from tillroll_filter.read.page import Code, Page, Source
 
 
@@ -38,7 +39,16 @@ class Ruled(NamedTuple):
     is_dotted: bool = False
 
 
-Placement = Moved | Redrawn | Ruled
+class Typed(NamedTuple):
+    """Characters of the printer's own font. All that have the same top are on one line."""
+
+    target: Box
+    column: int
+    text: str
+    emphases: tuple[Emphasis, ...]  # One for each character.
+
+
+Placement = Moved | Redrawn | Ruled | Typed
 
 
 class Kept(NamedTuple):

@@ -43,7 +43,7 @@ def _fit_at_a_glance(pages: list[Page], room: Room, wishes: Wishes) -> Fit | Non
     if all(page.origin == "dots" for page in pages) and wishes.fit != "Reflow":
         width = max((page.size[0] for page in pages), default=0)
         return fitting.fit([(0, width)], width, room, wishes.fit)
-    if wishes.fit in ("Width", "Reflow") or any(map(_needs_examining, pages)):
+    if wishes.cells or wishes.fit in ("Width", "Reflow") or any(map(_needs_examining, pages)):
         return None
     edges = headers.edges([box for _, box in pages[0].marks()], pages[0].size[1])
     if headers.are_a_browsers(pages[0], edges):

@@ -19,7 +19,7 @@ _ROW_GAP, _WRAPPED_ROW_GAP = 0.12, 0.4
 
 def widths(table: Table, flow: "Flow") -> tuple[float, float]:
     needs = _needs(table, flow)
-    gutters = 2 * _GUTTER * flow.sizes.body * (len(needs) - 1)
+    gutters = 2 * _GUTTER * flow.em * (len(needs) - 1)
     natural = sum(need.natural for need in needs) + gutters
     wide = [flow.widths(cell.block)[1] for row in table.rows for cell in row.cells]
     return max(need.least for need in needs), max(natural, *wide)
@@ -28,7 +28,7 @@ def widths(table: Table, flow: "Flow") -> tuple[float, float]:
 def place(table: Table, flow: "Flow", area: Box) -> float:
     table = _in_reading_order(table)
     flow, needs = _sized(table, flow, area.width)
-    gutter = _GUTTER * flow.sizes.body
+    gutter = _GUTTER * flow.em
     tiers = folding.tiers(needs, area.width, gutter)
     is_one_row = len(table.rows) - table.has_headings == 1 and len(needs) > 2
     if is_one_row and (len(tiers) > 1 or table.has_headings):
@@ -36,12 +36,14 @@ def place(table: Table, flow: "Flow", area: Box) -> float:
     y = area.top
     wraps = not folding.fits([need.natural for need in needs], area.width, gutter)
     for number, row in enumerate(table.rows):
-        if row.has_rule_above or (number == 1 and table.has_headings):
+        # A typed rule takes a line, so it is left out between rows that are one line each.
+        is_ruled = row.has_rule_above and (wraps or not flow.cells or _is_total(row, table))
+        if is_ruled or (number == 1 and table.has_headings):
             y = flow.rule(area._replace(top=y))
         elif number and len(tiers) > 1 and len(row.cells) > 1:
             y = flow.rule(area._replace(top=y), is_dotted=True)
         elif number:
-            y += (_WRAPPED_ROW_GAP if wraps else _ROW_GAP) * flow.sizes.body
+            y += flow.gap(_WRAPPED_ROW_GAP if wraps else _ROW_GAP)
         if _is_total(row, table):
             y = place(_as_pair(row, table), flow, area._replace(top=y))
             continue
@@ -53,12 +55,12 @@ def place(table: Table, flow: "Flow", area: Box) -> float:
 def _sized(table: Table, flow: "Flow", width: float) -> tuple["Flow", list[Need]]:
     """In smaller type if it is short of room, unless its rows would fold just as often."""
     needs = _needs(table, flow)
-    if folding.fits([need.natural for need in needs], width, _GUTTER * flow.sizes.body):
+    if folding.fits([need.natural for need in needs], width, _GUTTER * flow.em):
         return flow, needs
     tight = flow._replace(sizes=flow.sizes.tightened())
     tight_needs = _needs(table, tight)
     folds, tight_folds = (
-        len(folding.tiers(own, width, _GUTTER * each.sizes.body))
+        len(folding.tiers(own, width, _GUTTER * each.em))
         for each, own in ((flow, needs), (tight, tight_needs))
     )
     return (flow, needs) if folds == tight_folds > 1 else (tight, tight_needs)
@@ -115,17 +117,18 @@ def _needs(table: Table, flow: "Flow") -> list[Need]:
     least, natural = [0.0] * count, [0.0] * count
     for number, row in enumerate(table.rows):
         is_heading = table.has_headings and number == 0
+        own = flow.for_one_line([cell.block for cell in row.cells])
         for cell in [] if _is_total(row, table) else row.cells:
             column = cell.first
             if column != cell.last or (len(row.cells) == 1 and not cell.is_amount):
                 continue
-            smallest, whole = flow.widths(cell.block)
+            smallest, whole = own.widths(cell.block)
             is_unbroken = cell.is_amount and table.columns[column].has_amounts
             least[column] = max(
-                least[column], min(whole, 11 * flow.sizes.body) if is_unbroken else 0, smallest
+                least[column], min(whole, 11 * own.em) if is_unbroken else 0, smallest
             )
             natural[column] = max(natural[column], smallest if is_heading else whole)
-    fair = (_FAIR_PAIR if count == 2 else _FAIR_TEXT) * flow.sizes.body
+    fair = (_FAIR_PAIR if count == 2 else _FAIR_TEXT) * flow.em
     return [
         Need(
             low,
@@ -140,7 +143,8 @@ def _needs(table: Table, flow: "Flow") -> list[Need]:
 def _place_tier(row: Row, tier: Tier, table: Table, flow: "Flow", area: Box) -> float:
     cells = [cell for cell in row.cells if _home(cell, table) in tier]
     spans = [_span(cell, tier) for cell in cells]
-    gutter, bottom = _GUTTER * flow.sizes.body, area.top
+    gutter, bottom = _GUTTER * flow.em, area.top
+    flow = flow.for_one_line([cell.block for cell in cells]) if len(cells) > 1 else flow
     reached = -gutter
     for number, (cell, (left, right)) in enumerate(zip(cells, spans, strict=True)):
         # A cell may spread over the empty ones on the side that it is not flush with.

@@ -13,6 +13,8 @@ _BODY_POINTS = (8.0, 9.0)  # On narrow rolls, and the most on wide ones.
 _MOST_POINTS = 15.0
 _WIDE_ROLL_MM = 60
 _HEADINGS = 0.7  # A heading that was n times the body's size becomes n to this power times it.
+_INK_HEIGHT = 0.98  # From the top of a capital to the foot of a g, in ems.
+_COARSE_IDEOGRAPHS = 1.5
 _STEP = 0.025  # Words whose scales are the same are drawn together.
 
 
@@ -20,12 +22,14 @@ class TypeSizes(NamedTuple):
     page_body: float
     body: float
     least: float
+    most: float
+    leading: float = 0.18  # Between lines, in ems.
+    unspaced_growth: float = 1  # Ideographs need more rows than letters do.
 
     def scale(self, size: float) -> float:
         ratio = size / self.page_body
         wanted = self.body * (ratio**_HEADINGS if ratio > 1 else ratio)
-        most = _MOST_POINTS * MM_PER_POINT * self.least / (_LEAST_POINTS * MM_PER_POINT)
-        return math.ceil(min(max(wanted, self.least), most) / size / _STEP - 0.01) * _STEP
+        return math.ceil(min(max(wanted, self.least), self.most) / size / _STEP - 0.01) * _STEP
 
     def tightened(self) -> "TypeSizes":
         """For a table that is short of room."""
@@ -38,8 +42,11 @@ def coarseness(room: Room) -> float:
 
 
 def for_page(page_body: float, room: Room) -> TypeSizes:
+    if room.unbroken_rows:  # A taller line would have a blank row through it.
+        size = room.unbroken_rows / room.rows_per_mm / _INK_HEIGHT
+        return TypeSizes(page_body, size, size, size, 0.8, _COARSE_IDEOGRAPHS)
     unit = MM_PER_POINT * coarseness(room)
-    most = _BODY_POINTS[room.width_mm > _WIDE_ROLL_MM] * unit
-    return TypeSizes(
-        page_body, min(max(page_body, _BODY_POINTS[0] * unit), most), _LEAST_POINTS * unit
-    )
+    widest = _BODY_POINTS[room.width_mm > _WIDE_ROLL_MM] * unit
+    body = min(max(page_body, _BODY_POINTS[0] * unit), widest)
+    sizes = TypeSizes(page_body, body, _LEAST_POINTS * unit, _MOST_POINTS * unit)
+    return sizes._replace(unspaced_growth=_COARSE_IDEOGRAPHS) if coarseness(room) > 1 else sizes

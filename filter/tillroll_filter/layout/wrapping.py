@@ -15,7 +15,7 @@ from tillroll_filter.read.page import Word
 _SPACE = 0.36  # Between the ink of two words that were on different lines.
 _NARROWEST_SPACE, _WIDEST_SPACE = 0.33, 0.75
 _JOINED = 0.12  # Words that are closer are one, such as a letter and its accent.
-_ASCENT, _DESCENT, _LEADING = 0.78, 0.22, 0.18
+_ASCENT, _DESCENT = 0.78, 0.22
 _MOST_SQUEEZED = 0.85  # A word shrinks this much sooner than it is broken.
 
 
@@ -56,7 +56,7 @@ def place(
         bottoms = [
             top + piece.word.box.height * piece.scale for top, piece in zip(tops, line, strict=True)
         ]
-        baseline = y + max(_ASCENT * em, -min(tops)) + _LEADING * em / 2
+        baseline = y + max(_ASCENT * em, -min(tops)) + sizes.leading * em / 2
         spare = max(0, area.width - _width(line))
         x = area.left + {"left": 0, "centre": spare / 2, "right": spare}[align]
         for piece, top, gap in zip(line, tops, [0, *_gaps(line)], strict=True):
@@ -69,7 +69,7 @@ def place(
                 strike = baseline - 0.33 * word.size * piece.scale
                 placed.append(Ruled(Box(x - gap / 2, strike, x + piece.width + 0.2, strike)))
             x += piece.width
-        y = baseline + max(_DESCENT * em, *bottoms) + _LEADING * em / 2
+        y = baseline + max(_DESCENT * em, *bottoms) + sizes.leading * em / 2
     return y
 
 
@@ -81,7 +81,9 @@ def _gap(before: _Piece, after: _Piece) -> float:
     one, other = sorted((before.word.box, after.word.box))
     gap = (other.left - one.right) * max(before.scale, after.scale)
     is_space = gap > _JOINED * em and not (before.word.is_unspaced or after.word.is_unspaced)
-    return min(max(gap, _NARROWEST_SPACE * em) if is_space else gap, _WIDEST_SPACE * em)
+    return min(
+        max(gap, _NARROWEST_SPACE * em) if is_space else max(gap, -_JOINED * em), _WIDEST_SPACE * em
+    )
 
 
 def _gaps(line: list[_Piece]) -> list[float]:
@@ -98,17 +100,22 @@ def _chunks(paragraph: Paragraph, sizes: TypeSizes) -> Iterator[list[_Piece]]:
         baseline = phrases.phrase(words).baseline
         chunks: list[list[_Piece]] = []
         for word in words:
-            piece = _Piece(word, sizes.scale(word.size), number, word.baseline - baseline)
-            if not chunks or not _are_bound(chunks[-1][-1].word, word):
+            scale = sizes.scale(word.size) * (sizes.unspaced_growth if word.is_unspaced else 1)
+            piece = _Piece(word, scale, number, word.baseline - baseline)
+            if not chunks or not are_bound(chunks[-1][-1].word, word):
                 chunks.append([])
             chunks[-1].append(piece)
         yield from _in_reading_order(chunks, paragraph.is_right_to_left)
 
 
-def _are_bound(left: Word, right: Word) -> bool:
+def are_one(left: Word, right: Word) -> bool:
+    return right.box.left - left.box.right < _JOINED * left.size
+
+
+def are_bound(left: Word, right: Word) -> bool:
     if left.is_unspaced or right.is_unspaced:
         return False
-    if right.box.left - left.box.right < _JOINED * left.size or right.text in (":", "%"):
+    if are_one(left, right) or right.text in (":", "%"):
         return True
     is_signed = phrases.is_sign(left) and right.is_number
     return is_signed or (left.is_number and phrases.is_sign(right) and right.text != "-")

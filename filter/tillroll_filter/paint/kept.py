@@ -74,7 +74,7 @@ def _strip(
         dots = composing.with_text(dots, drawing, text)
         if page.origin == "document":
             dots = composing.with_stamps(dots, view.draw("stamps", rect), text, start)
-        view.check_type(text, start, losses)
+    view.check_type(text if text and page.origin == "document" else dots, start, losses)
     for place in codes:
         dots.paste(screens.bits(grey.crop(place)), place)
     return dots, rows

@@ -25,10 +25,10 @@ _DRAWN_TOGETHER_MM = (40.0, 5.0)  # Words this near each other on the page, acro
 _DOTTED = (2, 6)  # Of so many dots, the first so many print.
 
 
-def paint(stretch: Rearranged, press: Press, losses: Losses) -> Iterator[bytes]:
-    """Packed rows."""
+def paint(stretch: Rearranged, press: Press, losses: Losses, top: float = 0) -> Iterator[bytes]:
+    """Packed rows, from `top` on."""
     rows_per_mm = 1 / press.head.row_mm
-    first_row = 0
+    first_row = math.floor(top * rows_per_mm) - (top > 0)  # Smoothing reaches a row higher.
     for placements, end_mm in _strips(stretch):
         end_row = math.ceil(end_mm * rows_per_mm) + 1
         strip = _Strip(stretch.page, press, first_row, end_row, losses)

@@ -7,7 +7,7 @@ from tillroll_filter.layout.wishes import Wishes
 from tillroll_filter.paint import kept
 from tillroll_filter.paint.losses import Losses
 from tillroll_filter.paint.screens import Press
-from tillroll_filter.printout import PageEnd, Piece, Strip
+from tillroll_filter.printout import PageEnd, Piece, Print, Strip
 
 _GAP_MM = 2.0  # Between pages, and around a header or a footer: about the gap between two lines.
 _LONGEST_BLANK_MM = 24.9  # It leaves room to sign.
@@ -56,24 +56,34 @@ def _trimmed(
     plans: list[PagePlan], wishes: Wishes, press: Press, losses: Losses
 ) -> Iterator[Piece]:
     head = press.head
-    most_rows = int(_LONGEST_BLANK_MM / head.row_mm) if wishes.closes_gaps else None
     last: tuple[Stretch, bytes] | None = None  # The latest row of ink, and where it is from.
     for plan in plans:
         has_ink, losses.page = False, plan.number
         for stretch in plan.stretches:
-            dots = _painted(stretch, press, losses, True)
-            is_exact = isinstance(stretch, Kept) and kept.is_dot_for_dot(stretch)
-            for strip in (
-                map(Strip, dots) if is_exact else _without_blanks(dots, head.row_bytes, most_rows)
-            ):
-                first_row = strip.dots[: head.row_bytes]
+            for piece in _from_ink_to_ink(stretch, wishes, press, losses):
+                dots = piece.dots if isinstance(piece, Strip) else b""
+                first_row = dots[: head.row_bytes]
                 if last and last[0] is not stretch and not _carries_on(*last, stretch, first_row):
                     yield from _blank(round(_GAP_MM / head.row_mm), head.row_bytes)
-                yield strip
-                last, has_ink = (stretch, strip.dots[-head.row_bytes :]), True
+                yield piece
+                last, has_ink = (stretch, dots[-head.row_bytes :]), True
         if has_ink:
             yield PageEnd()
             last = last if wishes.joins_pages else None
+
+
+def _from_ink_to_ink(
+    stretch: Stretch, wishes: Wishes, press: Press, losses: Losses
+) -> Iterator[Print]:
+    if wishes.cells and not isinstance(stretch, Kept):
+        from tillroll_filter.paint import typed
+
+        return typed.paint(stretch, wishes.cells.columns, press, losses)
+    dots = _painted(stretch, press, losses, True)
+    if isinstance(stretch, Kept) and kept.is_dot_for_dot(stretch):
+        return map(Strip, dots)
+    most_rows = int(_LONGEST_BLANK_MM / press.head.row_mm) if wishes.closes_gaps else None
+    return _without_blanks(dots, press.head.row_bytes, most_rows)
 
 
 def _without_blanks(

@@ -1,12 +1,13 @@
-"""Finished strips, mirrored or upside down."""
+"""Finished strips and lines, mirrored or upside down."""
 
 import os
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from PIL import Image
 
-from tillroll_filter.printout import Line, PageEnd, Piece, Strip
-from tillroll_protocol.profile import Head
+from tillroll_filter.printout import Line, PageEnd, Piece, Print, Strip, as_strip
+from tillroll_protocol.profile import Head, Profile
 
 
 def mirrored(pieces: Iterable[Piece], head: Head, width_dots: int) -> Iterator[Piece]:
@@ -18,37 +19,55 @@ def mirrored(pieces: Iterable[Piece], head: Head, width_dots: int) -> Iterator[P
 
 
 def upside_down(
-    pieces: Iterable[Piece], head: Head, joins_pages: bool, width_dots: int
+    pieces: Iterable[Piece], profile: Profile, joins_pages: bool, width_dots: int
 ) -> Iterator[Piece]:
     """Each receipt prints from its end, so it waits in a file until it is whole."""
     import tempfile
 
+    head, turns_lines = profile.head, can_turn_lines(profile, width_dots)
+
+    def turned(piece: Print) -> Strip:
+        return _flipped(piece, Image.Transpose.ROTATE_180, head, width_dots)
+
     with tempfile.TemporaryFile() as file:
-        lengths: list[int] = []  # Of the strips in the file. 0 stands for the end of a page.
+        waiting: list[Line | PageEnd | int] = []  # A strip is in the file, and here is its length.
 
         def backwards() -> Iterator[Piece]:
             file.flush()
             at = file.tell()
-            for length in reversed(lengths[:-1]):
-                at -= length
-                yield Strip(os.pread(file.fileno(), length, at)) if length else PageEnd()
+            for each in reversed(waiting[:-1]):
+                if isinstance(each, int):
+                    at -= each
+                    yield Strip(os.pread(file.fileno(), each, at))
+                else:
+                    yield each
             yield PageEnd()
-            lengths.clear()
+            waiting.clear()
             file.seek(0)
 
         for piece in pieces:
             if isinstance(piece, PageEnd):
-                lengths.append(0)
+                waiting.append(piece)
                 yield from () if joins_pages else backwards()
-            elif dots := _flipped(piece, Image.Transpose.ROTATE_180, head, width_dots).dots:
-                lengths.append(file.write(dots))
-        if lengths:
+            elif isinstance(piece, Line) and turns_lines:
+                is_upside_down = not piece.is_upside_down
+                waiting.append(
+                    piece._replace(draw=partial(turned, piece), is_upside_down=is_upside_down)
+                )
+            elif dots := turned(piece).dots:
+                waiting.append(file.write(dots))
+        if waiting:
             yield from backwards()
 
 
-def _flipped(piece: Strip | Line, how: Image.Transpose, head: Head, width_dots: int) -> Strip:
+def can_turn_lines(profile: Profile, width_dots: int) -> bool:
+    """The printer turns its own font about the middle of the head, not of a narrower roll."""
+    return profile.has("ESC {") and width_dots == profile.head.width_dots
+
+
+def _flipped(piece: Print, how: Image.Transpose, head: Head, width_dots: int) -> Strip:
     """Within the width that prints, which starts at the head's left."""
-    dots = (piece if isinstance(piece, Strip) else piece.draw()).dots
+    dots = as_strip(piece).dots
     if not dots:
         return Strip(dots)
     image = Image.frombytes("1", (head.width_dots, len(dots) // head.row_bytes), dots)

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from tillroll_filter.encode.text import codec_for
+from tillroll_filter.printer_font import codec_for
 from tillroll_filter.printout import Task
 from tillroll_filter.raw.modes import Modes, line_ends
-from tillroll_protocol import commands
+from tillroll_protocol import commands, lettering
 from tillroll_protocol.parser import TEXT, Command, split
 from tillroll_protocol.profile import Profile
 from tillroll_protocol.syntax import word
@@ -128,11 +128,11 @@ class Mender:
         self._has_changed_page = True
         font = self._profile.font
         if codec == font.chinese:
-            return commands.CHINESE_ON
-        page = commands.code_page(font.code_pages[codec])
+            return lettering.CHINESE_ON
+        page = lettering.code_page(font.code_pages[codec])
         # Page 27's number is ESC, which a line that starts with = would make live.
         page += b"\0" * page.endswith(b"\x1b")
-        return commands.CHINESE_OFF * self._profile.has("FS .") + page
+        return lettering.CHINESE_OFF * self._profile.has("FS .") + page
 
     def _drawn(self, line: list[Command], end: Command) -> Iterator[Command]:
         """In the style of its first visible text. The line's other commands still take effect."""

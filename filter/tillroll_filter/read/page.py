@@ -41,6 +41,9 @@ class Word(NamedTuple):
     is_unspaced: bool = False  # Its script has no spaces, so a line may end at any break.
     is_bold: bool = False
     is_struck: bool = False  # A rule runs through it.
+    is_underlined: bool = False
+    is_on_band: bool = False
+    is_exact: bool = False  # It was checked that `text` is what shows.
 
 
 class Figure(NamedTuple):
@@ -56,6 +59,8 @@ class Code(NamedTuple):
     row_modules: float  # How tall a row is, in the widths of a module.
     quiet_modules: int
     module_mm: float
+    symbology: str = ""  # As zxing-cpp names it. Empty if the payload alone does not say it all.
+    payload: bytes = b""
 
 
 class Content(NamedTuple):
@@ -90,7 +95,7 @@ class Page(Protocol):
         """This is quick, since it draws nothing."""
 
     def type_sizes(self) -> list[tuple[Box, float]]:
-        """Where the page says that it has text, and the em of each. This draws nothing."""
+        """Where the page has text, and the em of each. This draws nothing."""
 
     def characters(self, box: Box) -> str:
         """Those that the page states there, hidden or not. This draws nothing."""

@@ -47,7 +47,11 @@ def read_file(file: BinaryIO, task: Task) -> Printout:
     if pdf.page_count < 1:
         raise TillrollError(f"The PDF is damaged: it has no pages. {_AGAIN}")
     document.check_page_count(pdf.page_count, task)
-    pages = [PdfPage(partial(pdf.page, index), pdf.size(index)) for index in range(pdf.page_count)]
+    is_typed = document.is_typed(task)
+    pages = [
+        PdfPage(partial(pdf.page, index), pdf.size(index), is_typed)
+        for index in range(pdf.page_count)
+    ]
     return document.printout(pages, task)
 
 

@@ -25,6 +25,8 @@ _LOGO_MM = 50.0  # Lettering in the art that is no wider stays in one piece.
 _LOGO_GAP_MM = 1.6
 _LOGO_WORDS = 6  # So does lettering of so few words, up to twice that width.
 _FRAME_LEVEL = 205  # The mean of a drawing that is nearly all paper.
+_SEAL_LEVEL = 240  # The middle of a frame is lighter, and that of a seal darker.
+_LEAST_BAR_MM = 12.0
 _LEAST_CODE_MM = 4.0
 _EMPTY = Content([], [], [], [], [], [])
 
@@ -62,7 +64,9 @@ class _Drawing:
         image.paste(WHITE, pixels.grown(self.rect(box), 1, 1, self.size))
 
 
-def content(layers: Layers, page: Handle, text_page: Handle, marks: list[Mark]) -> Content:
+def content(
+    layers: Layers, page: Handle, text_page: Handle, marks: list[Mark], checks_spelling: bool
+) -> Content:
     if not marks:
         return _EMPTY
     inked = union(box for _, box in marks)
@@ -81,7 +85,13 @@ def content(layers: Layers, page: Handle, text_page: Handle, marks: list[Mark]) 
     for code in codes:
         for image in (drawing.text, drawing.art):
             drawing.wipe(image, code.box)
-    words = _visible_words(layers, page, text_page, drawing)
+    spelt = _visible_words(layers, page, text_page, drawing)
+    words = [word for word, _ in spelt]
+    if checks_spelling:
+        from tillroll_filter.read import pdf_spelling
+
+        words = pdf_spelling.checked(spelt, drawing.text, drawing.window)
+    words = pdf_words.without_overprints(words)
     bands = [ground.box for ground in layers.grounds if ground.is_band]
     art = _art(drawing, bands, [box for kind, box in marks if kind == "image"], words)
     figures, more_codes = _without_codes(art.figures, canvas, drawing)
@@ -89,25 +99,31 @@ def content(layers: Layers, page: Handle, text_page: Handle, marks: list[Mark]) 
     figures = [
         each._replace(box=each.box.within(inked)) for each in figures if each.box.touches(inked)
     ]
+    # A line may run off the page, and what is lost there must not take room.
+    words = [_clipped(word, inked) for word in words]
     stamps = _stamps(layers, drawing)
     return Content(words + art.words, figures, art.rules, bands, codes + more_codes, stamps)
 
 
 def _visible_words(
     layers: Layers, page: Handle, text_page: Handle, drawing: _Drawing
-) -> list[Word]:
+) -> list[tuple[Word, list[pdf_words.Character]]]:
     styles = {
         pdf_words.address(text.handle): style
         for text, style in zip(layers.texts, layers.styles, strict=True)
         if style not in layers.stamp_styles
     }
-    return pdf_words.without_overprints(
-        [
-            word
-            for word in pdf_words.words(page, text_page, styles)
-            if drawing.has_ink(drawing.text, word.box.turned(word.source.degrees))
-        ]
-    )
+    return [
+        (word, characters)
+        for word, characters in pdf_words.words(page, text_page, styles)
+        if drawing.has_ink(drawing.text, word.box.turned(word.source.degrees))
+    ]
+
+
+def _clipped(word: Word, page: Box) -> Word:
+    if word.source.degrees or word.box.right <= page.right or word.box.left >= page.right:
+        return word
+    return word._replace(box=word.box._replace(right=page.right))
 
 
 def _unlisted_text(drawing: _Drawing, words: list[Word]) -> list[Figure]:
@@ -133,24 +149,49 @@ def _art(drawing: _Drawing, bands: list[Box], images: list[Box], stated: list[Wo
     inked = pixels.grown(inked, 4, 4, drawing.size)
     levels = np.asarray(drawing.art.crop(inked))
     found = separation.separate(levels, drawing.letter, is_drawn=True)
-    art = traced(found, drawing.letter, drawing.box(inked), Source("art"))
+    art = traced(
+        found, drawing.letter, drawing.box(inked), Source("art"), has_text=len(stated) < _LOGO_WORDS
+    )
     art = _with_whole_pictures(art, images, stated)
     lettered = Index(word.box.turned(word.source.degrees) for word in stated)
 
     def is_frame(box: Box) -> bool:
         """It would be left empty, since its text moves by itself."""
-        is_around_text = lettered.touching(box.grown(-0.5, -0.5))
-        if not is_around_text or any(each.touches(box) for each in images):
+        if not lettered.touching(box.grown(-0.5, -0.5)):
             return False
-        return pixels.mean(drawing.art.crop(drawing.rect(box))) > _FRAME_LEVEL
+        is_drawn = not any(each.touches(box) for each in images)
+        is_pale = pixels.mean(drawing.art.crop(drawing.rect(box))) > _FRAME_LEVEL
+        middle = drawing.art.crop(drawing.rect(box.grown(-box.width / 5, -box.height / 5)))
+        is_seal = max(box.width, box.height) < _LOGO_MM and pixels.mean(middle) < _SEAL_LEVEL
+        return (is_drawn and is_pale and not is_seal) or is_plain(box)
 
-    return art._replace(figures=[each for each in art.figures if not is_frame(each.box)])
+    def is_plain(box: Box) -> bool:
+        counts = drawing.art.crop(drawing.rect(box.grown(-0.3, -0.3))).histogram()
+        return max(sum(counts[level : level + 8]) for level in range(WHITE - 8)) > 0.9 * sum(counts)
+
+    figures = [each for each in art.figures if not is_frame(each.box)]
+    bars = [
+        box
+        for box, _ in figures
+        if _is_long(box) and (min(box.width, box.height) < 1.5 or is_plain(box))
+    ]
+    figures = [each for each in figures if each.box not in bars]
+    return art._replace(figures=figures, rules=art.rules + bars)
+
+
+def _is_long(box: Box) -> bool:
+    thickness, length = sorted((box.width, box.height))
+    return length > max(8 * thickness, _LEAST_BAR_MM)
 
 
 def _with_whole_pictures(art: Content, images: list[Box], stated: list[Word]) -> Content:
     """A logo is traced as letters and shapes, which must stay together. A line of text need not."""
     lettered = Index(word.box.turned(word.source.degrees) for word in stated)
-    frames = [box for box in images if not lettered.touching(box.grown(-1, -1))]
+    frames = [
+        box
+        for box in images
+        if max(box.width, box.height) < _LOGO_MM or not lettered.touching(box.grown(-1, -1))
+    ]
     boxes = [each.box for each in art.words] + [each.box for each in art.figures]
     words, figures, wholes = [], [], []
     for group in clusters(

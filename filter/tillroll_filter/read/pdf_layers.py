@@ -115,7 +115,15 @@ class Layers:
         if backdrop and not any(each.box == backdrop for each in found):
             level = grounds.level_under(backdrop, rough, window)
             found += [] if level is None else [Ground(backdrop, level, False, [])]
-        return [each._replace(spared=self._spared(each)) for each in found]
+
+        def stands_out(box: Box, ground: Ground) -> bool:
+            """A light fill may be clipped to no more than a border."""
+            return grounds.level_under(box, rough, window) != ground.level
+
+        return [
+            each._replace(spared=[box for box in self._spared(each) if stands_out(box, each)])
+            for each in found
+        ]
 
     def _backdrop(self) -> Box | None:
         """A fill behind most of the page. If the document has nothing else, it is meant as ink."""

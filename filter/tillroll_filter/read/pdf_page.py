@@ -71,8 +71,11 @@ class LoadedPage:
 class PdfPage:
     origin: Literal["document"] = "document"
 
-    def __init__(self, load: Callable[[], LoadedPage], size: tuple[float, float]) -> None:
-        self._load = load
+    def __init__(
+        self, load: Callable[[], LoadedPage], size: tuple[float, float], checks_spelling: bool
+    ) -> None:
+        """Checking takes time, and is only for words that may go in the printer's own font."""
+        self._load, self._checks_spelling = load, checks_spelling
         self.size = size
         self._marks: list[Mark] | None = None
 
@@ -83,6 +86,8 @@ class PdfPage:
         return self._marks
 
     def type_sizes(self) -> list[tuple[Box, float]]:
+        if scan := self._load().scan:
+            return scan.type_sizes()
         layers = self._load().layers
         pairs = zip(layers.texts, layers.styles, strict=True)
         return [(text.box, style.size) for text, style in pairs]
@@ -105,7 +110,9 @@ class PdfPage:
         page = self._load()
         if page.scan:
             return page.scan.content()
-        return pdf_content.content(page.layers, page.handle, page.text_page, self.marks())
+        return pdf_content.content(
+            page.layers, page.handle, page.text_page, self.marks(), self._checks_spelling
+        )
 
     def draw(self, layer: Layer, box: Box, size: tuple[int, int]) -> Image.Image:
         page = self._load()

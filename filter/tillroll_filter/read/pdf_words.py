@@ -26,16 +26,19 @@ _NEVER_FIRST = frozenset("、。，．：；？！）」』】〉》%,.:;?!)]ー
 _NEVER_LAST = frozenset("（「『【〈《([¥￥$€£-−เแโใไ")
 
 
-class _Character(NamedTuple):
+class Character(NamedTuple):
     text: str
     box: Box  # On the page, turned so that it is upright.
+    font: int  # Its address.
 
 
 def address(handle: Handle) -> int:
     return ctypes.addressof(handle.contents) if handle else 0
 
 
-def words(page: Handle, text_page: Handle, styles: dict[int, Style]) -> list[Word]:
+def words(
+    page: Handle, text_page: Handle, styles: dict[int, Style]
+) -> list[tuple[Word, list[Character]]]:
     """Of the text objects in `styles`, which has them by their addresses. Some may be hidden."""
     to_page = pdf_objects.to_millimetres(page)
     upright = {
@@ -46,7 +49,9 @@ def words(page: Handle, text_page: Handle, styles: dict[int, Style]) -> list[Wor
     for first, style, characters in _runs(text_page, styles, upright):
         baseline = _baseline(text_page, first, upright[int(style.degrees)])
         is_bold = _is_bold(pdfium.FPDFText_GetTextObject(text_page, first))
-        found += [_word(part, style, baseline, is_bold) for part in _without_leaders(characters)]
+        found += [
+            (_word(part, style, baseline, is_bold), part) for part in _without_leaders(characters)
+        ]
     return found
 
 
@@ -57,7 +62,7 @@ def _is_bold(text: Handle) -> bool:
     return is_stroked or bool(_BOLD.search(pdf_objects.font_name(pdf_objects.font_of(text))))
 
 
-def _without_leaders(characters: list[_Character]) -> list[list[_Character]]:
+def _without_leaders(characters: list[Character]) -> list[list[Character]]:
     """A row of dots or dashes is a word of its own, even if it touches others."""
     text = "".join(each.text for each in characters)
     edges = {0, len(text), *(edge for each in _LEADER.finditer(text) for edge in each.span())}
@@ -66,16 +71,17 @@ def _without_leaders(characters: list[_Character]) -> list[list[_Character]]:
 
 def _runs(
     text_page: Handle, styles: dict[int, Style], upright: dict[int, Matrix]
-) -> Iterator[tuple[int, Style, list[_Character]]]:
+) -> Iterator[tuple[int, Style, list[Character]]]:
     """Characters with no space between them, after the index and the style of the first."""
     edges = left, right, bottom, top = [ctypes.c_double() for _ in range(4)]
-    run: tuple[int, Style, list[_Character]] | None = None
+    run: tuple[int, Style, list[Character]] | None = None
+    fonts: dict[int, int] = {}  # Of each text object.
+    last_owner, letters = 0, 0  # The latest text object, and how many letters it has ended in.
     for index in range(pdfium.FPDFText_CountChars(text_page)):
         code = pdfium.FPDFText_GetUnicode(text_page, index)
         text = chr(code) if 0 < code < 0xD800 or 0xE000 <= code < 0x110000 else "\ufffd"
-        style = None
-        if not text.isspace():
-            style = styles.get(address(pdfium.FPDFText_GetTextObject(text_page, index)))
+        handle = None if text.isspace() else pdfium.FPDFText_GetTextObject(text_page, index)
+        style = styles.get(owner := address(handle))
         if style is None or style.degrees % 90:
             yield from [run] if run else []
             run = None
@@ -85,11 +91,17 @@ def _runs(
         box = pdf_objects.transformed(matrix, left.value, bottom.value, right.value, top.value)
         if box.height < 0.01:  # A space by another name.
             continue
-        if run and _carries_on(run[2][-1].box, box, run[1], style):
-            run[2].append(_Character(text, box))
+        if owner not in fonts:
+            fonts[owner] = address(pdf_objects.font_of(handle))
+        character = Character(text, box, fonts[owner])
+        # A cell's text may touch the quantity in the next one, which is another object.
+        is_next_cell = owner != last_owner and letters > 2 and text.isdigit()
+        last_owner, letters = owner, (letters * (owner == last_owner) + 1) * text.isalpha()
+        if run and not is_next_cell and _carries_on(run[2][-1].box, box, run[1], style):
+            run[2].append(character)
         else:
             yield from [run] if run else []
-            run = (index, style, [_Character(text, box)])
+            run = (index, style, [character])
     yield from [run] if run else []
 
 
@@ -107,7 +119,7 @@ def _baseline(text_page: Handle, index: int, matrix: Matrix) -> float:
     return matrix[1] * x.value + matrix[3] * y.value + matrix[5]
 
 
-def _word(characters: list[_Character], style: Style, baseline: float, is_bold: bool) -> Word:
+def _word(characters: list[Character], style: Style, baseline: float, is_bold: bool) -> Word:
     box = union(each.box for each in characters)
     text = "".join(each.text for each in characters)
     if not box.top - style.size < baseline < box.bottom + style.size:
@@ -132,7 +144,7 @@ def _word(characters: list[_Character], style: Style, baseline: float, is_bold: 
     )
 
 
-def _may_part(before: _Character, after: _Character, size: float) -> bool:
+def _may_part(before: Character, after: Character, size: float) -> bool:
     if after.text in _NEVER_FIRST or before.text in _NEVER_LAST:
         return False
     if unicodedata.category(after.text) == "Mn":
@@ -154,7 +166,9 @@ def without_overprints(found: list[Word]) -> list[Word]:
                     larger = max(kept.pop(other), word, key=lambda each: each.box.area)
                     box = union((under.box, word.box))
                     breaks = tuple(at + larger.box.left - box.left for at in larger.breaks)
-                    word = larger._replace(box=box, breaks=breaks)
+                    # One of two different words may be hidden, and nothing tells which.
+                    is_exact = under.is_exact and word.is_exact and under.text == word.text
+                    word = larger._replace(box=box, breaks=breaks, is_exact=is_exact)
         index.add(word.box)
         kept[number] = word
     return list(kept.values())

@@ -14,6 +14,7 @@ from tillroll_filter.read.pixel_page import PixelPage, Pixels
 from tillroll_protocol.profile import MM_PER_INCH, Head
 
 _SCREEN_DPI = 100  # Programs state 72 or 96 when they have nothing to say.
+_MOST_LOPSIDED = 8  # A fax's pixels are twice as tall as wide. Far beyond that, the file is wrong.
 
 
 class Picture(NamedTuple):
@@ -63,8 +64,10 @@ def _dpi(picture: Picture, head: Head) -> tuple[float, float]:
     if all(abs(stated / true - 1) < 0.005 for stated, true in zip(picture.dpi, own, strict=True)):
         return own  # 203 stands for 203.2.
     across, down = picture.dpi
+    if max(across, down) > _MOST_LOPSIDED * min(across, down):
+        across = down = min(across, down)
     too_wide = picture.size[0] / across * MM_PER_INCH > head.width_mm
     made_to_fit = picture.size[0] == head.width_dots
     if not picture.is_page and (made_to_fit or (too_wide and across <= _SCREEN_DPI)):
         return (head.dpi_across, head.dpi_across * down / across)
-    return picture.dpi
+    return across, down

@@ -1,6 +1,7 @@
 """A page that is only pixels. If it shows a document, its text is parted from its art."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 from PIL import Image, ImageChops
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 _FRINGE = 0.35  # What is shallower than this share of a stroke beside it is its blur.
 _MOST_BLUR = 8
+_STRENGTH = 0.7  # The power to which a stroke's depth is raised.
 
 
 class Pixels:
@@ -43,7 +45,8 @@ class PixelPage:
         return [Mark("image", Box(0, 0, *self.size))]
 
     def type_sizes(self) -> list[tuple[Box, float]]:
-        return []
+        type_mm = 0 if self.origin == "dots" else self._scan().type_mm
+        return [(Box(0, 0, *self.size), type_mm)] if type_mm else []
 
     def characters(self, box: Box) -> str:
         return ""
@@ -73,6 +76,8 @@ class PixelPage:
             part = image.crop(near).resize((x1 - x0, y1 - y0), how, inside, reducing_gap=2)
             if layer == "text" and (blur := round(self._scan().blur_mm * size[0] / box.width)) > 1:
                 part = _sharpened(part, min(blur, _MOST_BLUR))
+            if layer == "text" and not self._scan().is_soft:
+                part = part.point(_strengthened())
             drawn.paste(part, (x0, y0))
         return drawn
 
@@ -82,6 +87,12 @@ class PixelPage:
         held = self._load()
         held.scan = held.scan or scan.examine(held.seen, self.size, self.origin == "raster")
         return held.scan
+
+
+@cache
+def _strengthened() -> list[int]:
+    """A thin stroke is paler than the thick one that it joins, and would break off."""
+    return curve(lambda level: WHITE * (1 - (1 - level / WHITE) ** _STRENGTH))
 
 
 def _sharpened(text: Image.Image, reach: int) -> Image.Image:

@@ -15,6 +15,7 @@ from tillroll_filter.printout import (
     Strip,
     Task,
     pages_stand_apart,
+    wants_printer_font,
 )
 from tillroll_filter.text import controls, grid, paging, runs
 from tillroll_filter.text.typesetter import Typesetter, language_of
@@ -77,8 +78,7 @@ def _uses_printer_font(task: Task) -> bool:
                 "so the text prints as graphics."
             )
         return False
-    is_impact = task.profile.head.kind == "impact"  # Its graphics are slow and coarse.
-    return settings.text_font == "Printer" or (settings.text_font == "Auto" and is_impact)
+    return wants_printer_font(task)
 
 
 def _lines_on_a_form(cells: grid.Grid, task: Task) -> int | None:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from tillroll_filter import printer_font
 from tillroll_filter.printout import Task
 from tillroll_protocol.profile import Head, Profile
 
@@ -34,11 +35,8 @@ class Grid(NamedTuple):
 
 def standard(profile: Profile) -> Grid:
     """The columns and lines of the printer's own font."""
-    head, font = profile.head, profile.font
-    line_rows = round(font.spacing_mm / head.row_mm)
-    if profile.paper.spacing == "gap":
-        line_rows += font.cell[1]
-    return Grid(head, head.width_dots // font.columns, line_rows)
+    head = profile.head
+    return Grid(head, head.width_dots // profile.font.columns, printer_font.line_rows(profile))
 
 
 def for_graphics(profile: Profile) -> Grid:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 _TAB_COLUMNS = 8
 _OTHER_SPACES = "[\xa0\u2000-\u200a\u202f]"
-_NEVER_FIRST = "、。，．：；！？）」』】》"  # No line of Chinese or Japanese starts with these.
+NEVER_FIRST = "、。，．：；！？）」』】》"  # No line of Chinese or Japanese starts with these.
 
 
 def character_columns(character: str) -> int:
@@ -71,7 +71,7 @@ def _broken(line: str, columns: int) -> Iterator[str]:
 
 
 def _may_break(before: str, after: str) -> bool:
-    if after == " " or after in _NEVER_FIRST:
+    if after == " " or after in NEVER_FIRST:
         return False
     return before[-1] in " \u200b" or 2 in map(character_columns, (before[0], after[0]))
 

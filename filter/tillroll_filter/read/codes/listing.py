@@ -14,6 +14,8 @@ from tillroll_filter.read.codes.modules import Sighting
 from tillroll_filter.read.page import Code
 
 _STACKED_ROW_MODULES = 3  # The usual height of a row of PDF417.
+# Their AIM identifiers: Code 128, EAN-13, EAN-8, ITF and QR, with no GS1 data, add-on or ECI.
+_PLAIN_CODES = ("]C0", "]E0", "]E4", "]I0", "]I1", "]Q1")
 _BARS_SHAPE = 0.15  # The least height of a code of bars, as a share of its length.
 
 
@@ -108,4 +110,7 @@ def _code(seen: Sighting, grid: Image.Image, box: Box, quiet_modules: int) -> Co
     trial = ImageOps.expand(grid.resize(size, Image.Resampling.NEAREST), 24, WHITE)
     if not decoding.reads_as(seen.code, trial, 1):
         return None
-    return Code(box, grid, row_modules, quiet_modules, module_mm)
+    read = seen.code
+    is_plain = read.symbology_identifier in _PLAIN_CODES
+    symbology = read.format.name if is_plain else ""
+    return Code(box, grid, row_modules, quiet_modules, module_mm, symbology, read.bytes)

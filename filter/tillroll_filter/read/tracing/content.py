@@ -1,5 +1,7 @@
 """What a separated picture holds, in the page's millimetres."""
 
+import numpy as np
+
 from tillroll_filter import pixels
 from tillroll_filter.geometry import Box, Index, clusters, union
 from tillroll_filter.pixels import Rect
@@ -10,11 +12,18 @@ from tillroll_filter.read.tracing.separation import Separation
 # In heights of the usual letter.
 _THIN = 0.4
 _DRAWING = 3.5  # A stroke this tall, if it is mostly paper, is no letter.
-_WALL = (3.5, 1.8, 1.0)  # Nor is a thin one this tall, by how many rules it ends on.
+_EMBLEM, _LARGEST_EMBLEM = 4.5, 25.0  # A stroke this large both ways is no letter either.
+_INTRICATE = 0.8  # A frame has less ink than this times its width and height together.
+_WALL = (3.5, 1.8, 1.0)  # A thin one this tall is a rule, by how many rules it ends on.
 
 
-def traced(found: Separation, letter: float, window: Box, source: Source) -> Content:
-    """The picture shows that window of the page. Its words are to be drawn from `source`."""
+def traced(
+    found: Separation, letter: float, window: Box, source: Source, has_text: bool = True
+) -> Content:
+    """The picture shows that window of the page. Its words are to be drawn from `source`.
+
+    Without `has_text` the page's text is elsewhere, so lettering in a ring is a seal or a logo.
+    """
     size = (found.text.shape[1], found.text.shape[0])
     letter_mm = letter * window.height / size[1]
 
@@ -26,11 +35,17 @@ def traced(found: Separation, letter: float, window: Box, source: Source) -> Con
     rules = placed(found.rules) + [box for box in broad if _is_bar(box, letter_mm)]
     rules = [rule for rule in rules if not any(area.holds(rule.centre) for area in areas)]
     is_sparse = strokes.areas < 0.14 * strokes.widths * strokes.heights
-    is_drawing = is_sparse & (strokes.heights > _DRAWING * letter)
+    is_huge = np.minimum(strokes.widths, strokes.heights) > _EMBLEM * letter
+    is_drawing = is_huge | (is_sparse & (strokes.heights > _DRAWING * letter))
     letters, more_rules = _without_rules(placed(strokes.rects(~is_drawing)), rules, letter_mm)
     lettered = Index(box for box in letters if box.height > letter_mm / 2)
     # A frame, or a ring around a sum, would make one picture of all that is in it.
-    drawings = [box for box in placed(strokes.rects(is_drawing)) if len(lettered.touching(box)) < 8]
+    least_ink = _INTRICATE * letter * (strokes.widths + strokes.heights) * has_text
+    is_emblem = is_huge & (strokes.areas > least_ink)
+    is_emblem &= np.maximum(strokes.widths, strokes.heights) < _LARGEST_EMBLEM * letter
+    outlines = placed(strokes.rects(is_drawing & ~is_emblem))
+    drawings = [box for box in outlines if len(lettered.touching(box)) < 8]
+    drawings += placed(strokes.rects(is_emblem))
     figures = _grown_over(areas + drawings, letters, letter_mm)
     inside = Index(figures)
     letters = [box for box in letters if not inside.touching(box)]

@@ -1,6 +1,7 @@
 """A scan, a screenshot or a photograph: cleaned up if it shows a document, else left whole."""
 
 import math
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,14 @@ from tillroll_filter.geometry import Box, clusters, union
 from tillroll_filter.pixels import WHITE, Rect
 from tillroll_filter.read.codes import finding, listing
 from tillroll_filter.read.codes.canvas import Canvas
-from tillroll_filter.read.page import Code, Content, Figure, Layer, Source
+from tillroll_filter.read.page import Code, Content, Figure, Layer, Source, Word
 from tillroll_filter.read.tracing import arrays, separation
 from tillroll_filter.read.tracing.content import traced
 
 _MOST_PIXELS = 20_000_000
 _AMPLE_LETTER = 24  # Pixels. More only takes time.
 _LEAST_WORDS = 2
+_MANY_WORDS = 20  # So many in a picture are meant to be read.
 _SKEW_DEGREES = 6.0  # The most that is set straight.
 _PAPER = 215  # A picture whose edge is all this light has a margin, which is no part of it.
 
@@ -26,6 +28,8 @@ class Scan(NamedTuple):
     layers: dict[Layer, Image.Image]
     content: Content
     blur_mm: float = 0  # How far the edge of a stroke may reach.
+    is_soft: bool = False  # Its strokes are blurred, as in a photograph, and so too broad already.
+    type_mm: float = 0  # The em of its usual type, if it has any.
 
 
 def examine(image: Image.Image, size: tuple[float, float], is_page: bool) -> Scan:
@@ -35,9 +39,24 @@ def examine(image: Image.Image, size: tuple[float, float], is_page: bool) -> Sca
     letter = separation.letter_height(np.asarray(grey))
     if letter and (factor := int(letter // _AMPLE_LETTER)) > 1:
         grey, letter = grey.reduce(factor), letter / factor
-    if letter and (found := _as_document(grey, letter, page)):
-        return found
-    return _as_picture(image, grey, page, is_page)
+    if not letter:
+        return _as_picture(image, grey, page, is_page)
+    found = separation.separate(np.asarray(grey), letter)
+    content = traced(found, letter, page, Source("text"))
+    words = [w for w in content.words if len(w.breaks) >= 2 or w.box.width > 2 * w.size]
+    # A photograph has strokes too, but few of them stand in rows on a plain ground.
+    is_in_rows = 2 * _area(words) > _area(content.words)
+    is_plain = not found.is_noisy or (is_in_rows and _area(content.figures) < 0.5 * page.area)
+    if len(words) >= _LEAST_WORDS and is_plain:
+        scan = _as_document(found, grey, letter, page)
+    else:
+        scan = _as_picture(image, grey, page, is_page)
+    has_type = words and (scan.content.words or (is_in_rows and len(words) >= _MANY_WORDS))
+    return scan._replace(type_mm=median(word.size for word in words)) if has_type else scan
+
+
+def _area(shapes: list[Word] | list[Figure]) -> float:
+    return sum(each.box.area for each in shapes)
 
 
 def _workable(image: Image.Image, size: tuple[float, float]) -> Image.Image:
@@ -48,10 +67,7 @@ def _workable(image: Image.Image, size: tuple[float, float]) -> Image.Image:
     return image if wanted == image.size else image.resize(wanted, Image.Resampling.HAMMING)
 
 
-def _as_document(grey: Image.Image, letter: float, page: Box) -> Scan | None:
-    found = separation.separate(np.asarray(grey), letter)
-    if not _shows_text(found, traced(found, letter, page, Source("text")), page):
-        return None
+def _as_document(found: separation.Separation, grey: Image.Image, letter: float, page: Box) -> Scan:
     degrees = _skew(found.strokes, letter) if found.is_noisy else 0
     if degrees:
         grey = _turned(grey, degrees)
@@ -61,6 +77,9 @@ def _as_document(grey: Image.Image, letter: float, page: Box) -> Scan | None:
             grey, letter, [pixels.pixel_rect(code.box, page, grey.size) for code in codes]
         )
     content = traced(found, letter, page, Source("text"))._replace(codes=codes)
+    if found.is_noisy and content.words:  # A line beyond all the text is the edge of the sheet.
+        written = union(content.solids()).grown(0, 2 * letter * page.height / grey.height)
+        content = content._replace(rules=[rule for rule in content.rules if rule.touches(written)])
     art = Image.fromarray(found.art).copy()
     for code in codes:
         rect = pixels.grown(pixels.pixel_rect(code.box, page, grey.size), 1, 1, grey.size)
@@ -70,7 +89,7 @@ def _as_document(grey: Image.Image, letter: float, page: Box) -> Scan | None:
         "text": Image.fromarray(found.text),
         "art": art,
     }
-    return Scan(layers, content, found.blur * page.width / grey.width)
+    return Scan(layers, content, found.blur * page.width / grey.width, found.blur > 1)
 
 
 def _turned(grey: Image.Image, degrees: float) -> Image.Image:
@@ -87,19 +106,6 @@ def _without_codes(grey: Image.Image, letter: float, rects: list[Rect]) -> separ
         place = arrays.window(pixels.grown(rect, 2, 2, grey.size))
         levels[place] = np.percentile(levels[place], 85)
     return separation.separate(levels, letter)
-
-
-def _shows_text(found: separation.Separation, content: Content, page: Box) -> bool:
-    """A photograph has strokes too, but few of them stand in rows on a plain ground."""
-    words = [
-        word for word in content.words if len(word.breaks) >= 2 or word.box.width > 2 * word.size
-    ]
-    if len(words) < _LEAST_WORDS:
-        return False
-    lettered = sum(word.box.area for word in words)
-    rest = sum(word.box.area for word in content.words) - lettered
-    pictured = sum(figure.box.area for figure in content.figures)
-    return not found.is_noisy or (lettered > rest and pictured < 0.5 * page.area)
 
 
 def _skew(strokes: arrays.Parts, letter: float) -> float:

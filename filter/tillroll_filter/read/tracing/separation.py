@@ -11,7 +11,7 @@ from PIL import Image, ImageFilter
 
 from tillroll_filter import pixels
 from tillroll_filter.pixels import BLACK, WHITE, Rect
-from tillroll_filter.read.tracing import arrays
+from tillroll_filter.read.tracing import arrays, litter
 from tillroll_filter.read.tracing.arrays import Grey, Mask, window
 
 _STROKE = 2.0  # The broadest.
@@ -22,8 +22,6 @@ _PALE = 215  # A ground this light is paper.
 _DARK_GROUND = 200  # Light text needs a ground that is darker.
 _FAINTEST = 20  # The least depth of a stroke, where there is no noise.
 _FAINTEST_RULE = 14
-_DUST = 0.45  # The most width and height of a speck.
-_GRAIN = 0.4  # The most depth of a grain of the paper, as a share of the strokes' depth.
 _LIGHT_REACH = 24.0  # Light changes more slowly than this, and a picture is smaller.
 
 
@@ -107,9 +105,12 @@ def separate(grey: Grey, letter: float, is_drawn: bool = False) -> Separation:
         art[window(rect)] = BLACK
     strokes = arrays.parts(text < _stroke_levels(text, faintest))
     if not is_drawn:
-        kept = ~(_dust(strokes, text.shape, letter, is_noisy) | _rims(strokes, ground, thin))
+        kept = ~litter.dust(strokes, text.shape, letter, is_noisy)
+        kept &= ~litter.rims(strokes, np.maximum(ground, upright) - upright, ground, thin)
         if noise >= 1:
-            kept &= ~_grains(strokes, text, letter)
+            kept &= ~litter.grains(strokes, text, letter, _deep(~text))
+        if not is_even:
+            kept &= ~litter.surroundings(strokes, text.shape, letter)
         inked = strokes.mask(kept, (0, 0, text.shape[1], text.shape[0]))
         strokes = strokes if kept.all() else arrays.parts(inked)
         # The strokes with their smooth edges, on pure white.
@@ -221,38 +222,3 @@ def _rules(across: Grey, down: Grey, is_ruled: Mask, letter: float) -> list[Rect
         arrays.parts(is_ruled & (along < WHITE - _FAINTEST_RULE)) for along in (across, down)
     )
     return flat.rects(flat.widths >= letter) + upright.rects(upright.heights >= letter)
-
-
-def _dust(strokes: arrays.Parts, shape: tuple[int, ...], letter: float, is_noisy: bool) -> Mask:
-    """A speck is small, far from any letter, and in no dotted line. A letter has some weight."""
-    extents = np.maximum(strokes.widths, strokes.heights)
-    is_letter = (extents > _DUST * letter) & (strokes.areas > 0.08 * letter**2 * is_noisy)
-    step = max(1, round(letter / 2))
-    lettered, inked = np.zeros((2, shape[0] // step + 1, shape[1] // step + 1), np.uint8)
-    for left, top, right, bottom in (strokes.boxes[is_letter] // step).tolist():
-        lettered[top : bottom + 1, left : right + 1] = 1
-    cells = strokes.boxes[:, 1] // step, strokes.boxes[:, 0] // step
-    inked[cells] = 1
-    dotted = arrays.without_light(arrays.lightest(inked, 3, 1), 17, 1)
-    is_near = (arrays.lightest(lettered, 7, 3) | dotted)[cells] > 0
-    return ~(is_letter | (is_near & (strokes.areas > 0.008 * letter**2 * is_noisy)))
-
-
-def _grains(strokes: arrays.Parts, text: Grey, letter: float) -> Mask:
-    """Specks that are much paler than the type, as a dot of it is not. One could make 8.69 8:69."""
-    owners, rows, starts, ends = strokes.runs.T
-    depths = np.zeros(len(strokes.areas), np.uint8)
-    np.maximum.at(depths, owners, WHITE - text[rows, (starts + ends - 1) // 2])
-    is_small = np.maximum(strokes.widths, strokes.heights) <= _DUST * letter
-    return is_small & (depths < _GRAIN * _deep(~text))
-
-
-def _rims(strokes: arrays.Parts, ground: Grey, reach: int) -> Mask:
-    """The strokes that are only the ragged or rounded edge of a ground."""
-    coarse = ground[::2, ::2]
-    step = arrays.lightest(coarse, reach, reach) - arrays.darkest(coarse, reach, reach)
-    owners, rows, starts, ends = strokes.runs.T
-    is_on_edge = step[rows // 2, (starts + ends - 1) // 4] > _FAINTEST
-    return (
-        np.bincount(owners, (ends - starts) * is_on_edge, len(strokes.areas)) > 0.9 * strokes.areas
-    )
