@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from tillroll_protocol.errors import TillrollError
@@ -36,11 +37,19 @@ def load(model_id: str, folders: Sequence[str] = ()) -> Profile:
     if not path or model_id.startswith(FAMILY):
         raise TillrollError(f"There is no model {model_id!r}. `tillroll models` lists them.")
     try:
+        if os.path.dirname(path) == BUILT_IN:
+            return _built_in(path)
         return build(read_table(path), path, folders)
     except OSError as error:
         raise unreadable(error) from None
     except ValueError as error:
         raise TillrollError(f"The profile {path} is not valid: {error}.") from None
+
+
+@cache
+def _built_in(path: str) -> Profile:
+    """It inherits only from its like, and changes only with the code, so it is built once."""
+    return build(read_table(path), path, ())
 
 
 def build(own: Table, path: str, folders: Sequence[str]) -> Profile:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from tillroll_protocol import syntax
@@ -31,10 +32,9 @@ class Parser:
     """
 
     def __init__(self, profile: Profile, *, listed_only: bool = False) -> None:
-        lengths = syntax.lengths(profile)
-        self._commands = {syntax.introducer(name): (name, lengths[name]) for name in lengths}
-        self._stems = {start[:size] for start in self._commands for size in range(1, len(start))}
-        self._listed = {*profile.commands, "NUL"} if listed_only else set(lengths)
+        self._lengths = syntax.lengths(profile)
+        self._names, self._stems = _introducers(tuple(self._lengths))
+        self._listed = {*profile.commands, "NUL"} if listed_only else self._lengths.keys()
         self._unfinished = bytearray()
         self._needed = 0  # The least length that the unfinished command can have.
 
@@ -83,13 +83,21 @@ class Parser:
             if end == len(stream):
                 raise IndexError
             end += 1
-        name, length = self._commands.get(stream[start:end], (UNKNOWN, 0))
+        name = self._names.get(stream[start:end], UNKNOWN)
         if name not in self._listed:
             return UNKNOWN, min(end, start + 2)
+        length = self._lengths[name]
         last = end + length if isinstance(length, int) else length(stream, end)
         if last is None or last - start > MAX_COMMAND_BYTES:
             return UNKNOWN, end + 1
         return name, last
+
+
+@cache
+def _introducers(names: tuple[str, ...]) -> tuple[dict[bytes, str], set[bytes]]:
+    """Each command's name by the bytes that start it, and every beginning of those bytes."""
+    by_start = {syntax.introducer(name): name for name in names}
+    return by_start, {start[:size] for start in by_start for size in range(1, len(start))}
 
 
 def split(stream: bytes, profile: Profile) -> Iterator[Command]:

@@ -23,7 +23,7 @@ _MAX_BLOCK_BYTES = 256
 
 
 class Fault(Enum):
-    """The gravest first. All but the last two stop the printer."""
+    """The gravest first."""
 
     COVER_OPEN = "cover open"
     PAPER_OUT = "paper out"
@@ -36,13 +36,16 @@ class Fault(Enum):
     TICKET_NOT_TAKEN = "ticket not taken"
 
 
+_HARMLESS = frozenset({Fault.PAPER_LOW, Fault.TICKET_NOT_TAKEN})
+
+
 class Condition(NamedTuple):
     faults: frozenset[Fault] = frozenset()
     drawer_high: bool | None = None  # The level on the drawer's sensor pin.
 
     @property
     def stopped(self) -> bool:
-        return bool(self.faults - {Fault.PAPER_LOW, Fault.TICKET_NOT_TAKEN})
+        return not self.faults <= _HARMLESS
 
 
 class Reply(NamedTuple):

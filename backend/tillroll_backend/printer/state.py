@@ -1,5 +1,6 @@
 """A printer's state as people and CUPS are told it."""
 
+from functools import cache
 from typing import Literal, NamedTuple
 
 from tillroll_protocol.profile import Profile
@@ -67,10 +68,15 @@ def absent(message: str) -> PrinterState:
 
 
 def answering(profile: Profile, condition: Condition) -> PrinterState:
+    return _answering(profile.drawer.open_level, condition)
+
+
+@cache  # A job asks at every turn of its loop.
+def _answering(open_level: str, condition: Condition) -> PrinterState:
     faults = [_FAULTS[fault] for fault in Fault if fault in condition.faults]
     drawer: Literal["open", "closed", "unknown"] = "unknown"
-    if profile.drawer.open_level != "none" and condition.drawer_high is not None:
-        is_open = condition.drawer_high == (profile.drawer.open_level == "high")
+    if open_level != "none" and condition.drawer_high is not None:
+        is_open = condition.drawer_high == (open_level == "high")
         drawer = "open" if is_open else "closed"
     return PrinterState(
         "answering",

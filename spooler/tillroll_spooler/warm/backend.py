@@ -12,6 +12,7 @@ from tillroll_backend.device import uri
 from tillroll_backend.transports.devices import Node
 from tillroll_core import handover, models
 from tillroll_protocol.errors import TillrollError
+from tillroll_protocol.parser import Parser
 from tillroll_spooler.warm.forker import Forker, Job
 
 
@@ -19,7 +20,8 @@ def main() -> None:
     for found in pkgutil.walk_packages(tillroll_backend.__path__, "tillroll_backend."):
         importlib.import_module(found.name)
     importlib.import_module("tillroll_core.audit")
-    models.load_all(lambda _: None)
+    for profile in models.load_all(lambda _: None):
+        Parser(profile)  # Its tables are then there for every fork.
     Forker(_run).serve()
 
 
