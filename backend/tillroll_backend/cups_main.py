@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from tillroll_backend.device import uri
-from tillroll_backend.job.delivery import Delivery, Outcome
+from tillroll_backend.job.delivery import Delivery
 from tillroll_backend.job.finisher import Finisher, Job
 from tillroll_backend.job.intake import Intake
 from tillroll_backend.job.loop import Cancel, Loop
+from tillroll_backend.job.outcome import Outcome
 from tillroll_backend.printer import state
 from tillroll_backend.printer.dialogue import no_trace
 from tillroll_backend.transports.base import poll

@@ -5,8 +5,8 @@ import pytest
 from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 from kit.simulation import Till, job, known, printed, receipts, strike
 from rig.receipts import document, joined
-from tillroll_backend.job.delivery import MAX_TRIES, Outcome
 from tillroll_backend.job.intake import FILTER_DIED
+from tillroll_backend.job.outcome import MAX_TRIES, Outcome
 from tillroll_backend.job.phases import Phase
 from tillroll_backend.printer.link import Link
 from tillroll_backend.printer.record import Record

@@ -5,7 +5,7 @@ import pytest
 from kit.profiles import EPSON, GENERIC
 from kit.simulation import Till, job, known, printed, receipts, strike
 from rig.receipts import document
-from tillroll_backend.job.delivery import Outcome
+from tillroll_backend.job.outcome import Outcome
 from tillroll_core import audit, finishing, models
 
 

@@ -7,7 +7,7 @@ from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 from kit.samples import RECEIPT
 from kit.simulation import Till, job, known, printed, receipts, strike
 from rig.receipts import document, joined
-from tillroll_backend.job.delivery import Outcome
+from tillroll_backend.job.outcome import Outcome
 from tillroll_backend.printer.link import Link
 from tillroll_core import models
 from tillroll_protocol import commands

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from kit.samples import OUTSIDE
 from kit.simulation import Till
 from rig.receipts import ink
-from tillroll_backend.job.delivery import Outcome
 from tillroll_backend.job.intake import Intake
+from tillroll_backend.job.outcome import Outcome
 from tillroll_backend.job.raw import RawReader
 from tillroll_backend.printer.link import Link
 from tillroll_core import audit, models

@@ -5,7 +5,8 @@ import pytest
 from kit.profiles import EPSON, GENERIC
 from kit.simulation import job, known, printed, strike
 from rig.receipts import document, ink, marked
-from tillroll_backend.job.delivery import Outcome, Request
+from tillroll_backend.job.delivery import Request
+from tillroll_backend.job.outcome import Outcome
 from tillroll_core import finishing
 from tillroll_core.settings import Settings
 

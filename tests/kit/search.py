@@ -23,7 +23,7 @@ from hypothesis.stateful import (
 from kit.profiles import EPSON, GENERIC, HPRT, SNBC, TP, U04
 from kit.simulation import Till, strike
 from rig.receipts import document, found, marked
-from tillroll_backend.job.delivery import Outcome
+from tillroll_backend.job.outcome import Outcome
 from tillroll_backend.job.phases import Phase
 from tillroll_backend.printer.link import Link
 from tillroll_core import models

@@ -18,12 +18,13 @@ ends where a command does.
 """
 
 import math
-from enum import Enum, auto
 from typing import NamedTuple
 
 from tillroll_backend.job import receipts
+from tillroll_backend.job.clock import Clock
 from tillroll_backend.job.feeder import Feeder
 from tillroll_backend.job.finisher import Finisher
+from tillroll_backend.job.outcome import EXPIRED, KEEPS_FAILING, MAX_TRIES, Outcome
 from tillroll_backend.job.phases import STALL_SECONDS, TRANSITIONS, WAITS, Event, Phase
 from tillroll_backend.job.receipts import Paper, Receipts
 from tillroll_backend.job.spool import Spool
@@ -40,22 +41,6 @@ from tillroll_protocol.profile import Profile
 SILENCE_SECONDS = {"thermal": 3.0, "impact": 15.0}  # Longer than a full buffer takes to print.
 SWALLOWED_SECONDS = 10.0  # For a barrier that an unfinished command may have taken as its data.
 PASS_ON_SECONDS = 1.0  # Keeps a job from racing round a class whose printers are all dead.
-MAX_TRIES = 8  # Of one receipt. A weak power supply can fail at the same black bar every time.
-
-_KEEPS_FAILING = (
-    f"The printer has lost the same receipt {MAX_TRIES} times. "
-    "Check its power supply, its cable and the queue's model, then release the job."
-)
-_EXPIRED = "The job waited longer than the queue's expire_seconds."
-
-
-class Outcome(Enum):
-    PRINTED = auto()
-    UNCONFIRMED = auto()  # It was all sent, and the printer cannot say more.
-    CANCELLED = auto()
-    FAILED = auto()
-    HELD = auto()  # Not printed, and worth keeping until someone has seen to the printer.
-    PASSED_ON = auto()  # Nothing was sent, and another printer should have the job.
 
 
 class Request(NamedTuple):
@@ -63,19 +48,6 @@ class Request(NamedTuple):
 
     data: bytes
     realtime: bytes = b""  # The same, in a form that a stopped printer obeys.
-
-
-class _Clock:
-    """The moments from which deadlines count."""
-
-    def __init__(self, now: float, expires_at: float, pass_on_at: float) -> None:
-        self.now = now
-        self.entered_at = now  # The phase.
-        self.moved_at = now  # The printer took data.
-        self.excused_at = now  # It was stopped, or had yet to get our question.
-        self.unasked_at = now  # It had nothing to take and nothing to answer.
-        self.cancelled_at = math.inf
-        self.expires_at, self.pass_on_at = expires_at, pass_on_at
 
 
 class Delivery:
@@ -97,7 +69,7 @@ class Delivery:
         trace: Trace = no_trace,
     ) -> None:
         self._spool, self._finisher, self._profile, self._trace = spool, finisher, profile, trace
-        self._clock = _Clock(now, expires_at, now + PASS_ON_SECONDS if may_pass_on else math.inf)
+        self._clock = Clock(now, expires_at, now + PASS_ON_SECONDS if may_pass_on else math.inf)
         self.phase = Phase.AWAY
         self._receipts = Receipts(spool)
         self.outgoing = bytearray()
@@ -255,7 +227,7 @@ class Delivery:
 
     def _greeting(self) -> None:
         dialogue, now = self._dialogue, self._clock.now
-        if dialogue.stopped or not dialogue.is_greeted(now, self._waiting_since):
+        if dialogue.stopped or not dialogue.is_greeted(now, self._clock.waiting_since):
             self._ask(dialogue.chase(now))
             return
         self._move(Event.WAIT_OVER)
@@ -287,8 +259,8 @@ class Delivery:
         dialogue, clock = self._dialogue, self._clock
         barrier = dialogue.barrier
         may_be_missed = barrier.may_be_ignored or not self._feeder.on_boundary
-        overdue = clock.now - self._waiting_since > SWALLOWED_SECONDS
-        ready_seconds = dialogue.polling.ready_seconds(self._waiting_since)
+        overdue = clock.waited_seconds > SWALLOWED_SECONDS
+        ready_seconds = dialogue.polling.ready_seconds(self._clock.waiting_since)
         lost = barrier.stage is Stage.LOST or ready_seconds > WAITS[self.phase].deadline_seconds
         if dialogue.has_passed and self._receipts.paper is not Paper.PARTIAL:
             self._settle()
@@ -322,7 +294,7 @@ class Delivery:
         self._move(Event.WAIT_OVER)
 
     def _resting(self) -> None:
-        if self._clock.now - self._waiting_since >= WAITS[self.phase].deadline_seconds:
+        if self._clock.waited_seconds >= WAITS[self.phase].deadline_seconds:
             self._ask(self._dialogue.asb_on())  # It may have reset itself.
             self._move(Event.WAIT_OVER)
 
@@ -357,9 +329,9 @@ class Delivery:
         elif all_sent and self._spool.failure is not None:
             self._end(Outcome.FAILED, self._spool.failure)
         elif self._receipts.tries >= MAX_TRIES:
-            self._end(Outcome.HELD, _KEEPS_FAILING)
+            self._end(Outcome.HELD, KEEPS_FAILING)
         elif waiting and clock.now >= clock.expires_at:
-            self._end(Outcome.FAILED, _EXPIRED)
+            self._end(Outcome.FAILED, EXPIRED)
         elif all_sent and not self.outgoing and (unable or not waiting):
             self._finish(unable)
         elif waiting and unable and clock.now >= clock.pass_on_at:
@@ -447,11 +419,6 @@ class Delivery:
     def _rewind(self) -> None:
         self.outgoing.clear()
         self._receipts.rewind()
-
-    @property
-    def _waiting_since(self) -> float:
-        """Since when the printer could have answered."""
-        return max(self._clock.entered_at, self._clock.excused_at)
 
     @property
     def _awaits_input(self) -> bool:
