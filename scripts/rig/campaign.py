@@ -191,15 +191,21 @@ class Till:
             reasons = reasons | named if sign == "+" else reasons - named
         return bool(reasons), times
 
+    def _await_quiet(self) -> None:
+        """Until the printer has dealt with all that the link has taken."""
+        printer, count = self._printer, 0
+        deadline = time.monotonic() + _SILENCE_SECONDS
+        while time.monotonic() < deadline and (
+            count != printer.received_count or not printer.is_idle
+        ):
+            count = printer.received_count
+            time.sleep(3)
+
     def _judge(self, plan: Plan, run: Run) -> Counter[str]:
         printer = self._printer
-        if run.is_unconfirmed:  # It promises only that the link has taken the receipts.
-            deadline, count = time.monotonic() + _SILENCE_SECONDS, 0
-            while time.monotonic() < deadline and not (
-                printer.is_idle and count == printer.received_count
-            ):
-                count = printer.received_count
-                time.sleep(2)
+        # Neither an unconfirmed receipt nor a last pulse need have arrived when its job ends.
+        if run.is_unconfirmed or (plan.drawer != "None" and not printer.pulses):
+            self._await_quiet()
         paper = printer.take_receipts(last_too=True)
         order = found(paper, plan.receipts)
         breaks = sum(name in _BREAKS for name, _, _ in plan.faults)
