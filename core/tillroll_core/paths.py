@@ -5,7 +5,7 @@ import os
 
 def _folder(under_home: str, system: str) -> str:
     home = os.environ.get("TILLROLL_HOME")
-    return os.path.join(home, under_home) if home else system
+    return f"{home.rstrip('/')}/{under_home}" if home else system
 
 
 def config_folder() -> str:

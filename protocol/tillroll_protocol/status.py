@@ -6,6 +6,7 @@ has printed. The "tp" and "weihuang" dialects have only a barrier, whose answer 
 """
 
 from enum import Enum
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from tillroll_protocol.profile import Profile
@@ -110,6 +111,7 @@ def recovery(profile: Profile, condition: Condition) -> bytes:
     return b"\x10\x05\x01" if keeps_buffer else b"\x10\x05\x02"
 
 
+@lru_cache(maxsize=64)  # Idle printers all say the same.
 def from_poll(printer: int, cause: int, error: int, paper: int) -> Condition:
     """From the replies to DLE EOT 1 to 4."""
     signs = {

@@ -143,7 +143,7 @@ def test_dead_printers_are_noticed_but_one_out_of_paper_is_waited_for(impatient,
 
 
 @pytest.mark.parametrize("size", [0, 4, 32])
-def test_a_kernel_that_tells_little_of_a_connection_does_no_harm(server, size):
+def test_a_kernel_that_tells_little_of_a_connection_does_no_harm(server, size, monkeypatch):
     class Terse(socket.socket):
         def getsockopt(self, *option):
             return super().getsockopt(*option)[:size]
@@ -153,6 +153,7 @@ def test_a_kernel_that_tells_little_of_a_connection_does_no_harm(server, size):
         client.setblocking(False)
         with server.accept()[0] as printer:
             link = tcp.TcpTransport(client, "the printer")
+            monkeypatch.setattr(tcp, "SILENCE_SECONDS", 0)  # Or a new link would not be checked.
             send(link, b"receipt")
             assert printer.recv(7) == b"receipt"
 

@@ -59,12 +59,11 @@ class Lease:
         self.key = device_key(device)
         self.calls: list[Call] = []
         self._listener: _socket.socket | None = None
-        folder = os.path.join(paths.run_folder(), "devices")
+        folder = f"{paths.run_folder()}/devices"
         try:
-            paths.make_folder(paths.run_folder())
-            os.makedirs(folder, mode=0o700, exist_ok=True)
-            self._lock = os.open(f"{folder}/{self.key}.lock", os.O_RDWR | os.O_CREAT, 0o600)
-            self._folder = os.open(folder, os.O_RDONLY)
+            self._folder = _open_folder(folder)
+            flags = os.O_RDWR | os.O_CREAT
+            self._lock = os.open(f"{self.key}.lock", flags, 0o600, dir_fd=self._folder)
         except OSError as error:
             advice = " Run this as root." if isinstance(error, PermissionError) else ""
             raise TillrollError(f"Cannot use {folder}: {error.strerror}.{advice}") from None
@@ -129,6 +128,15 @@ class Lease:
         for call in list(self.calls):
             self.hang_up(call)
         os.close(self._folder)
+
+
+def _open_folder(path: str) -> int:
+    try:
+        return os.open(path, os.O_RDONLY)
+    except FileNotFoundError:
+        paths.make_folder(os.path.dirname(path))
+        os.makedirs(path, mode=0o700, exist_ok=True)
+        return os.open(path, os.O_RDONLY)
 
 
 def _new_socket() -> _socket.socket:

@@ -7,6 +7,7 @@ holder may be killed at any moment, so it notes what a kill would leave before i
 import os
 from binascii import crc32
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple, get_args
 
 from tillroll_core import paths
@@ -35,18 +36,11 @@ class RecordFile:
     """
 
     def __init__(self, device_key: str, device_name: str) -> None:
-        folder = os.path.join(paths.state_folder(), "devices")
+        folder = f"{paths.state_folder()}/devices"
         name = crc32(device_name.encode(errors="replace"))
-        self._answers_path = os.path.join(folder, f"{name:08x}.habits")
-        self._leftovers_path = os.path.join(folder, f"{device_key}.mess")
-        record = Record()
-        with suppress(OSError, ValueError):
-            answered, ignored, resets = _read(self._answers_path, _ANSWERS_FORMAT)
-            record = Record(_names(answered), _names(ignored), resets == "1")
-        with suppress(OSError, ValueError):
-            padding, torn, due = _read(self._leftovers_path, "1", _LEFTOVERS_FORMAT)
-            record = record._replace(padding=int(padding), torn=_paper(torn), answers_due=int(due))
-        self.record = record
+        self._answers_path = f"{folder}/{name:08x}.habits"
+        self._leftovers_path = f"{folder}/{device_key}.mess"
+        self.record = _parse(_read(self._answers_path), _read(self._leftovers_path))
 
     def save(self, record: Record) -> None:
         old, self.record = self.record, record
@@ -58,9 +52,31 @@ class RecordFile:
             _write(self._leftovers_path, _LEFTOVERS_FORMAT, *fields)
 
 
-def _read(path: str, *formats: str) -> list[str]:
-    with open(path, "rb", buffering=0) as file:
-        version, *fields = file.read(_LINE_BYTES).decode().strip().split(";")
+def _read(path: str) -> bytes:
+    try:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            return os.read(descriptor, _LINE_BYTES)
+        finally:
+            os.close(descriptor)
+    except OSError:
+        return b""
+
+
+@lru_cache(maxsize=64)  # The daemon reads the same few lines at every poll.
+def _parse(answers: bytes, leftovers: bytes) -> Record:
+    record = Record()
+    with suppress(ValueError):
+        answered, ignored, resets = _fields(answers, _ANSWERS_FORMAT)
+        record = Record(_names(answered), _names(ignored), resets == "1")
+    with suppress(ValueError):
+        padding, torn, due = _fields(leftovers, "1", _LEFTOVERS_FORMAT)
+        record = record._replace(padding=int(padding), torn=_paper(torn), answers_due=int(due))
+    return record
+
+
+def _fields(line: bytes, *formats: str) -> list[str]:
+    version, *fields = line.decode().strip().split(";")
     return fields if version in formats else []
 
 

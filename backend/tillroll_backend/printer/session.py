@@ -93,6 +93,8 @@ class Session:
         """Hand it all to the link, or raise."""
         rest = memoryview(data)
         try:
+            if 0 < len(data) <= LEAST_PADDING:  # A question nearly always finds room at once.
+                rest = rest[self._link.write(rest) :]
             while rest:
                 if monotonic() >= self.deadline:
                     raise StalledError(state.SILENT.message)
@@ -137,13 +139,18 @@ class Session:
         # A few bytes may be on a serial line still. What is answered has arrived.
         self._link.close(_CLOSE_SECONDS if dialogue.polling.condition is None else 0)
         dialogue.hear(self._link.last_words, monotonic())
-        record = self._record._replace(answered=dialogue.answered, ignored=dialogue.ignored)
-        answers_due = max(dialogue.barrier.answers_due, int(self._is_answer_due))
-        self._record_file.save(record._replace(answers_due=answers_due))
+        record = self._record._replace(
+            answered=dialogue.answered,
+            ignored=dialogue.ignored,
+            answers_due=max(dialogue.barrier.answers_due, int(self._is_answer_due)),
+        )
+        self._record_file.save(record)
 
     def realign(self) -> None:
         """On a slow line this may take several sessions, so count what each has done."""
         padding = self._record.padding
+        if not (padding or self._lead_in):
+            return
         data = bytes(self._lead_in) + cleanup.realign(self._profile, padding)
         try:
             self.write(data)

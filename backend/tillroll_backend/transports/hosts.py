@@ -25,13 +25,21 @@ class Endpoint(NamedTuple):
 
 def look_up(device: Tcp, seconds: float, others: Sequence[int] = ()) -> list[Endpoint]:
     """At least one endpoint. IPv4 comes first: few printers listen on anything else."""
-    found = _endpoints(device, _socket.AI_NUMERICHOST) or _ask_resolver(device, seconds, others)
+    found = _numeric(device) or _ask_resolver(device, seconds, others)
     if not found:
         raise AbsentError(
             f"Cannot find the host {device.host}. "
             "Check the name, or put the printer's IP address in the URI."
         )
     return sorted(found)
+
+
+def _numeric(device: Tcp) -> list[Endpoint]:
+    try:  # An IPv4 address is the usual case, and this is far quicker than getaddrinfo.
+        _socket.inet_pton(_socket.AF_INET, device.host)
+    except OSError:
+        return _endpoints(device, _socket.AI_NUMERICHOST)
+    return [Endpoint(_socket.AF_INET, (device.host, device.port))]
 
 
 def _endpoints(device: Tcp, flags: int) -> list[Endpoint]:

@@ -49,6 +49,7 @@ class TcpTransport(DescriptorTransport):
     def __init__(self, link: _socket.socket, name: str) -> None:
         super().__init__(link.fileno(), name)
         self._socket = link
+        self._opened_at = monotonic()
         link.setsockopt(_socket.SOL_SOCKET, _socket.SO_KEEPALIVE, 1)
         for option, value in (
             (_socket.TCP_NODELAY, 1),  # A question must not wait for an acknowledgement.
@@ -77,6 +78,8 @@ class TcpTransport(DescriptorTransport):
         TCP_USER_TIMEOUT would shorten that, but it also drops a printer that is out of paper and
         keeps its window closed. Such a printer still answers each probe; a dead one does not.
         """
+        if monotonic() - self._opened_at < SILENCE_SECONDS:
+            return
         size = struct.calcsize(_TCP_INFO)
         info = b""
         with suppress(OSError):
