@@ -13,9 +13,10 @@ from tillroll_emulator.preview import picture
 from tillroll_emulator.tcp import TcpPrinter
 
 MODEL = "generic-80"
+_JOB_SECONDS = 120
 
 
-def main(document: Path, seconds: float = 120) -> str | None:
+def main(document: Path) -> str | None:
     with (
         readable_code() as code,
         private_cups(code) as cups,
@@ -26,11 +27,11 @@ def main(document: Path, seconds: float = 120) -> str | None:
         print(f"A private cupsd has the queue {queue}, on a virtual {MODEL} at {device.uri}.")
         print(f"$ lp -d {queue} {document}", flush=True)
         try:
-            job = cups.wait(cups.lp(queue, document), seconds)
+            job = cups.wait(cups.lp(queue, document), _JOB_SECONDS)
         except RuntimeError as error:
             return str(error)
         except TimeoutError:
-            return f"The job has not ended after {seconds} s. {cups.queue(queue).message}".strip()
+            return f"The job is stuck. {cups.queue(queue).message}".strip()
         if job.state != "completed":
             return f"The job did not print: {job.message}"
         print(f"The printer has confirmed the job. {job.message}".strip())

@@ -1,5 +1,6 @@
 from kit.samples import ORDER
 from rig import demo
+from rig.cups import PrivateCups
 from tillroll_emulator.tcp import TcpPrinter
 
 
@@ -10,4 +11,6 @@ def test_the_demo_says_why_its_job_sticks(monkeypatch):
         return device
 
     monkeypatch.setattr(demo, "TcpPrinter", without_paper)
-    assert demo.main(ORDER, seconds=0).startswith("The job has not ended")
+    wait = PrivateCups.wait
+    monkeypatch.setattr(PrivateCups, "wait", lambda cups, job, *_, **__: wait(cups, job, 0))
+    assert demo.main(ORDER).startswith("The job is stuck")
