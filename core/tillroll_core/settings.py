@@ -37,7 +37,7 @@ class Settings(NamedTuple):
     graphics: Literal["Auto", "Raster", "Column", "Stored"] = "Auto"
     logo: Literal["None", "Top"] = "None"
 
-    # Plain text
+    # Text. Only the font applies to PDF and PostScript too.
     text_font: Literal["Auto", "Printer", "Raster"] = "Auto"
     text_encoding: str = "Auto"  # Or the name of a Python codec.
     cpi: float | None = None

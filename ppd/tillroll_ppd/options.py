@@ -47,7 +47,7 @@ def groups(profile: Profile) -> tuple[Group, ...]:
         Group("Finishing", Label("Cut and Feed", "切纸和走纸"), _finishing(profile)),
         Group("Till", Label("Cash Drawer and Buzzer", "钱箱和蜂鸣器"), _till(profile)),
         Group("Quality", Label("Print Quality", "打印质量"), _quality(profile)),
-        Group("Text", Label("Plain Text", "纯文本"), _text(profile)),
+        Group("Text", Label("Text", "文本"), _text(profile)),
         Group("Programs", Label("Till Programs", "收银程序"), _programs()),
     )
 
