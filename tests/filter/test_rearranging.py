@@ -8,11 +8,11 @@ import pytest
 from PIL import Image, ImageChops
 
 from kit.documents import cups_raster
-from kit.measuring import ink_size
+from kit.measuring import cover, ink_size
 from kit.pdfs import A4, Page, box, stamp, text, write_pdf
 from kit.printing import dots, paper
 from kit.reading import gist, lines_read, without_bands
-from kit.samples import CASES, SHEETS
+from kit.samples import CASES, SAMPLES, SHEETS
 from rig import legibility
 
 EXPECTED = json.loads((SHEETS / "expected.json").read_text())
@@ -226,3 +226,11 @@ def test_a_scan_that_is_shrunk_too_far_gets_a_warning(tmp_path):
     warnings = []
     dots(raster, Fit="Shrink", warnings=warnings)
     assert "On page 1 some type prints under 5 points" in warnings[0]
+
+
+@pytest.mark.parametrize("fit", ["Auto", "Reflow"])
+def test_the_shapes_of_a_logo_stay_whole_on_a_page_of_pixels(tmp_path, fit):
+    receipt = SAMPLES / "receipt-80.pdf"
+    raster = cups_raster(tmp_path, device="pwgraster", dpi=300, document=receipt)
+    logos = [dots(path, Fit=fit).crop((0, 0, 576, 80)) for path in (receipt, raster)]
+    assert cover(logos[1]) == pytest.approx(cover(logos[0]), rel=0.2)

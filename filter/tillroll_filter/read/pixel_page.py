@@ -76,7 +76,8 @@ class PixelPage:
             part = image.crop(near).resize((x1 - x0, y1 - y0), how, inside, reducing_gap=2)
             if layer == "text" and (blur := round(self._scan().blur_mm * size[0] / box.width)) > 1:
                 part = _sharpened(part, min(blur, _MOST_BLUR))
-            if layer == "text" and not self._scan().is_soft:
+            is_coarse = size[0] / box.width > 1.5 * size[1] / box.height  # An impact head's rows.
+            if layer == "text" and not (is_coarse or self._scan().is_soft):
                 part = part.point(_strengthened())
             drawn.paste(part, (x0, y0))
         return drawn

@@ -99,6 +99,8 @@ def separate(grey: Grey, letter: float, is_drawn: bool = False) -> Separation:
     rules = _rules(across, down, art < WHITE, letter)
     lit = ground if is_even else _evenly_lit(ground, broad, letter)
     areas = _areas(lit, text, faintest, is_even)
+    if is_even:
+        areas = [_with_its_tips(rect, thick, stroke, thin) for rect in areas]
     for rect in areas:
         art[window(rect)], text[window(rect)] = upright[window(rect)], WHITE
     for rect in bands:
@@ -160,6 +162,8 @@ def _dark_on_light(grey: Grey, letter: float, noise: float) -> tuple[Grey, list[
         # The ground's blurred edge would be left as a frame.
         target[arrays.lightest(region.view(np.uint8), 5, 5) > 0] = WHITE
         target[region] = WHITE - np.abs(lighter)
+        if not is_backdrop:
+            target[:3], target[-3:], target[:, :3], target[:, -3:] = (WHITE,) * 4
         if rect[3] - rect[1] < _TALLEST_BAND * letter and (lighter < -50).mean() < 0.002:
             bands += [] if is_backdrop else [rect]
     return result, bands
@@ -202,19 +206,40 @@ def _stroke_levels(text: Grey, faintest: int) -> Grey:
 
 def _areas(thick: Grey, text: Grey, faintest: int, is_even: bool) -> list[Rect]:
     """What is broad and dark, but for the grounds of text and the table that the page lies on."""
-    found = arrays.parts(thick < (_PALE if is_even else 150))
+    is_broad = thick < (_PALE if is_even else 150)
+    found = arrays.parts(is_broad)
     height, width = thick.shape
     areas = []
     for rect in found.rects():
         left, top, right, bottom = rect
         levels = thick[window(rect)]
         is_flat = (np.abs(levels.astype(np.int16) - arrays.commonest(levels)) < 10).mean() > 0.8
-        is_ground = is_flat and (text[window(rect)] < WHITE - max(60, faintest)).mean() > 0.005
+        # The smooth edge of a round shape leaves strokes too, but none well within it.
+        is_within = arrays.lightest((~is_broad[window(rect)]).view(np.uint8), 7, 7, 1) == 0
+        is_inked = (text[window(rect)] < WHITE - max(60, faintest)) & is_within
+        is_ground = is_flat and is_inked.mean() > 0.005
         is_ground &= bool(np.median(levels) > 64)
         is_outside = not is_even and (min(left, top) == 0 or right == width or bottom == height)
         if not is_ground and not is_outside:
             areas.append(pixels.grown(rect, 1, 1, (width, height)))
     return areas
+
+
+def _with_its_tips(area: Rect, thick: Grey, stroke: int, thin: int) -> Rect:
+    """The corners of a shape are too narrow to be broad, but belong to it."""
+    size = (thick.shape[1], thick.shape[0])
+    x, y, right, bottom = near = pixels.grown(area, stroke, stroke, size)
+    found = arrays.parts(thick[window(near)] < _PALE)
+    if not len(found.areas):
+        return area
+    shape = found.boxes[found.areas.argmax()] + (x, y, x, y)
+    # What reaches further is a bar or a ground, that the area only touches.
+    is_tip = (shape != (x, y, right, bottom)) & (abs(shape - area) > 1)
+    left, top, right, bottom = np.where(
+        is_tip, shape + thin * np.array([-1, -1, 1, 1]), area
+    ).tolist()
+    whole = (min(left, area[0]), min(top, area[1]), max(right, area[2]), max(bottom, area[3]))
+    return pixels.grown(whole, 0, 0, size)
 
 
 def _rules(across: Grey, down: Grey, is_ruled: Mask, letter: float) -> list[Rect]:
