@@ -14,8 +14,9 @@ from rig import documents, stock
 from rig.code import readable_code
 from rig.cups import PrivateCups, private_cups
 from rig.daemon import private_daemon
-from rig.documents import RECEIPT, SAMPLES
+from rig.documents import INVOICE, RECEIPT, SAMPLES
 from tillroll_core import models
+from tillroll_emulator.pty import PtyPrinter
 from tillroll_emulator.tcp import TcpPrinter
 
 MODEL = "epson-tm-t20iii"
@@ -91,7 +92,34 @@ class Bench:
 
     def warm(self) -> None:
         self.against_stock(RECEIPT, "with the daemon")
+
+    def text(self) -> None:
         self.against_stock(SAMPLES / "order.txt", "with the daemon")
+
+    def invoice(self) -> None:
+        self.against_stock(INVOICE, "with the daemon", rounds=15)
+        many, few = (documents.many_pages(self.folder, count, INVOICE) for count in (100, 10))
+        self.compare(
+            f"100 pages of {INVOICE.name}, and 10",
+            lambda: self.ours_ms(many),
+            lambda: self.ours_ms(few),
+            rounds=3,
+        )
+
+    def line(self) -> None:
+        """From lp to the cut, which is the last that the printer is sent."""
+        for font in ("Raster", "Printer"):
+            with PtyPrinter(models.load(MODEL), baud=9600) as device:
+                queue = self.cups.add_queue(device.uri, MODEL)
+                self.cups.run("lpadmin", "-p", queue, "-o", f"TextFont={font}")
+                started = time.monotonic()
+                assert self.cups.wait(self.cups.lp(queue, RECEIPT), 120).state == "completed"
+                assert device.printer.receipts()[0].cut
+                seconds, count = device.printer.arrivals[-1]
+            print(
+                f"{RECEIPT.name} at 9,600 baud with TextFont={font}: "
+                f"{seconds - started:.1f} s to the cut, {count:,} bytes"
+            )
 
     def postscript(self) -> None:
         self.against_stock(documents.as_postscript(self.folder), "with the daemon", rounds=5)
@@ -113,12 +141,13 @@ class Bench:
 
     def memory(self) -> None:
         launcher = self.cups.folder / "bin/filter/tillroll"
-        for metres in (10, 1):
-            job = [1, "user", "title", 1, "", documents.long_page(self.folder, metres)]
+        paths = [documents.long_page(self.folder, metres) for metres in (10, 1)]
+        for path in (*paths, documents.many_pages(self.folder, 100, INVOICE)):
             ppd = f"PPD={self.cups.folder}/etc/ppd/ours.ppd"
+            job = [1, "user", "title", 1, "", path]
             command = ["env", ppd, sys.executable, "-IS", "-c", _PEAK, launcher, *job]
             kilobytes = self.cups.run(*command, errors="ignore").stderr.split()[-1]
-            print(f"The filter's peak memory for {metres} m: {int(kilobytes) / 1024:.0f} MB")
+            print(f"The filter's peak memory for {path.name}: {int(kilobytes) / 1024:.0f} MB")
 
     def size(self) -> None:
         for model in (MODEL, "generic-80"):
@@ -151,7 +180,7 @@ class Bench:
 
 
 WITHOUT_DAEMON = ("cold", "memory", "size")
-WITH_DAEMON = ("warm", "postscript", "pages", "length", "burst")
+WITH_DAEMON = ("warm", "text", "invoice", "postscript", "pages", "length", "burst", "line")
 
 
 def main() -> None:

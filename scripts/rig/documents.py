@@ -9,6 +9,7 @@ from rig.code import CHECKOUT
 
 SAMPLES = CHECKOUT / "tests/samples"
 RECEIPT = SAMPLES / "receipt-80.pdf"
+INVOICE = CHECKOUT / "tests/sheets/ruled.pdf"
 _INKED_POINTS = 450  # Of the receipt's page, from the top.
 
 
@@ -18,10 +19,10 @@ def as_postscript(folder: Path) -> Path:
     return path
 
 
-def many_pages(folder: Path, pages: int) -> Path:
+def many_pages(folder: Path, pages: int, source: Path = RECEIPT) -> Path:
     document = pypdfium2.PdfDocument.new()
-    document.import_pages(pypdfium2.PdfDocument(RECEIPT), [0] * pages)
-    document.save(path := folder / f"{pages}-pages.pdf")
+    document.import_pages(pypdfium2.PdfDocument(source), [0] * pages)
+    document.save(path := folder / f"{pages}-{source.name}")
     return path
 
 

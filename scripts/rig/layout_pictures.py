@@ -1,4 +1,4 @@
-"""Redraw the pictures in docs/layout.md. scripts/layout-pictures runs this."""
+"""Redraw the pictures of pages in the docs. scripts/layout-pictures runs this."""
 
 import io
 import subprocess
@@ -11,28 +11,29 @@ from tillroll_core import models
 from tillroll_emulator.preview import print_stream
 
 MODEL = "generic-80"
+TYPING_MODEL = "epson-tm-t20iii"
 GAP = 24
 LABEL_ROWS = 44
 
 
-def paper(document: str, *options: str) -> Image.Image:
+def paper(document: str, *options: str, model: str = MODEL) -> Image.Image:
     flags = [word for option in (*options, "CutMedia=None") for word in ("-o", option)]
-    command = [sys.executable, "-m", "tillroll_cli", "convert", "--model", MODEL, *flags]
+    command = [sys.executable, "-m", "tillroll_cli", "convert", "--model", model, *flags]
     done = subprocess.run(
         [*command, CHECKOUT / "tests" / document], capture_output=True, check=True
     )
-    (receipt,) = print_stream(models.load(MODEL), done.stdout).receipts()
+    (receipt,) = print_stream(models.load(model), done.stdout).receipts()
     return receipt.dots.convert("L")
 
 
-def sheet(document: str) -> Image.Image:
-    """The first page, as wide as a print."""
+def sheet(document: str, width: int) -> Image.Image:
+    """The first page."""
     command = ["gs", "-q", "-sDEVICE=pnggray", "-r200", "-dLastPage=1", "-o", "-"]
     done = subprocess.run(
         [*command, CHECKOUT / "tests" / document], capture_output=True, check=True
     )
     page = Image.open(io.BytesIO(done.stdout))
-    return page.resize((576, page.height * 576 // page.width))
+    return page.resize((width, page.height * width // page.width))
 
 
 def save(name: str, panels: dict[str, Image.Image], reduction: int) -> None:
@@ -49,10 +50,16 @@ def save(name: str, panels: dict[str, Image.Image], reduction: int) -> None:
 
 
 def main() -> None:
-    for name in ("headers", "invoice"):
-        document = f"documents/chromium-{name}.pdf"
-        fits = {f"Fit={fit}": paper(document, f"Fit={fit}") for fit in ("Auto", "Actual", "Width")}
-        save(f"fit-{name}.png", {"The page": sheet(document), **fits}, 2)
+    invoice = "documents/chromium-wide-invoice.pdf"
+    papers = {"80 mm": paper(invoice), "58 mm": paper(invoice, model="generic-58")}
+    save("invoice.png", {"The A4 page": sheet(invoice, 860), **papers}, 2)
+    fits = {f"Fit={fit}": paper(invoice, f"Fit={fit}") for fit in ("Shrink", "Actual", "Width")}
+    save("fit.png", {"Fit=Auto": papers["80 mm"], **fits}, 2)
+    fonts = {
+        f"TextFont={font}": paper("samples/receipt-80.pdf", f"TextFont={font}", model=TYPING_MODEL)
+        for font in ("Raster", "Printer")
+    }
+    save("typed.png", fonts, 2)
     panels = {}
     for dither in ("Auto", "Threshold", "Diffusion", "Ordered"):
         panel = Image.new("L", (400, 700), 255)

@@ -12,7 +12,7 @@ from kit.measuring import cover, ink_size
 from kit.pdfs import A4, Page, box, stamp, text, write_pdf
 from kit.printing import dots, paper
 from kit.reading import gist, lines_read, without_bands
-from kit.samples import CASES, SAMPLES, SHEETS
+from kit.samples import CASES, DOCUMENTS, SAMPLES, SHEETS
 from rig import legibility
 
 EXPECTED = json.loads((SHEETS / "expected.json").read_text())
@@ -234,3 +234,10 @@ def test_the_shapes_of_a_logo_stay_whole_on_a_page_of_pixels(tmp_path, fit):
     raster = cups_raster(tmp_path, device="pwgraster", dpi=300, document=receipt)
     logos = [dots(path, Fit=fit).crop((0, 0, 576, 80)) for path in (receipt, raster)]
     assert cover(logos[1]) == pytest.approx(cover(logos[0]), rel=0.2)
+
+
+def test_a_rate_and_a_code_under_a_table_do_not_fold_it_further():
+    path = DOCUMENTS / "chromium-wide-invoice.pdf"
+    (receipt,) = paper(path, "epson-tm-t20iii", TextFont="Printer").receipts()
+    lines = [" ".join(line.split()) for line in receipt.text.splitlines()]
+    assert {"Quantity Price Discount Amount", "40 1.35 10 % 48.60", "VAT 5 % 9.47"} <= set(lines)

@@ -12,6 +12,7 @@ from tillroll_filter.read.page import Word
 
 _SIGN = re.compile(r"[-−+]?(R?\$|US\$|[€£¥￥₹₽₩₪฿₺%]|Rs\.?|Rp\.?|RM|CHF|EUR|USD|GBP|SAR|AED)|[-−+]")
 _TELEPHONE = re.compile(r"(\+\d|\(\d{2,4}\))(?:[ ()-]{0,2}\d){7}")
+_RATE = re.compile(r"[^\W\d]{2,}.*%\W*")  # Such as "VAT 5 %", which is a label.
 
 
 class Phrase(NamedTuple):
@@ -30,7 +31,7 @@ class Phrase(NamedTuple):
         others = [word for word in self.words if not word.is_number]
         if len(others) == len(self.words) or self.box.width > thresholds.AMOUNT_WIDTH * self.size:
             return False
-        if _TELEPHONE.search(self.text):
+        if _TELEPHONE.search(self.text) or _RATE.fullmatch(self.text):
             return False
         return sum(word.box.width for word in others) < 2.8 * self.size and len(others) <= 2
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from tillroll_filter.analyse import items, thresholds
 from tillroll_filter.analyse.items import Ruling, Slice
 from tillroll_filter.geometry import Box, Span, merged, overlap, union
+from tillroll_filter.read.page import Code
 
 _RULED = 0.85  # The share of a width that a rule must cover to part all that is in it.
 
@@ -67,6 +68,8 @@ def _in_same_columns(step: _Step, columns: list[Span], rest: list[Slice], em: fl
         return is_clear and step.gap < thresholds.LINE_GAP and not step.is_ruled
     if step.gap > thresholds.ROW_GAP:
         return False
+    if step.is_after_amount and _ends_the_rows(step, rest[0]):
+        return _goes_on_later(columns, rest, em) and not _has_code(rest[0])
     if _is_row(spans, columns, is_strict=step.is_ruled and not _has_amount(rest[0])):
         return True
     if _goes_on_later(columns, rest, em):
@@ -79,6 +82,16 @@ def _in_same_columns(step: _Step, columns: list[Span], rest: list[Slice], em: fl
     is_richer = len(spans) > len(columns)
     most = thresholds.LINE_GAP if is_richer else thresholds.COLUMN_GAP
     return is_clear and step.gap < most and not step.is_ruled
+
+
+def _ends_the_rows(step: _Step, line: Slice) -> bool:
+    """A note or a code under a table may happen to lie in its columns."""
+    is_apart = step.gap > thresholds.COLUMN_GAP and len(line.spans) < 3
+    return not _has_amount(line) and (is_apart or _has_code(line))
+
+
+def _has_code(line: Slice) -> bool:
+    return any(isinstance(item, Code) for item in line.items)
 
 
 def _keeps_to_one(span: Span, columns: list[Span], em: float) -> bool:

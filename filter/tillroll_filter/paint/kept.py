@@ -7,6 +7,7 @@ from PIL import Image, ImageChops
 
 from tillroll_filter import pixels
 from tillroll_filter.geometry import MM_PER_POINT, Box
+from tillroll_filter.layout.fitting import Column
 from tillroll_filter.layout.placements import Kept
 from tillroll_filter.layout.type_sizes import LEGIBLE_POINTS
 from tillroll_filter.paint import art, composing, screens
@@ -66,13 +67,14 @@ def _strip(
     rows = grey.height if is_last else _quiet_row(grey)
     codes = _repaired_codes(view.canvas(grey, start, (above, rows)), losses)
     for place in codes:
-        if text:  # A band beside a code may have been taken for a part of it.
+        if text and pixels.extrema(text.crop(place))[0] < WHITE:
+            # A band beside a code may have been taken for a part of it.
             grey.paste(WHITE, place, composing.on_bands(drawing.crop(place), text.crop(place)))
         drawing.paste(WHITE, place)
     dots = art.halftone(drawing, start, press)
     if text:
         dots = composing.with_text(dots, drawing, text)
-        if page.origin == "document":
+        if page.has_stamps():
             dots = composing.with_stamps(dots, view.draw("stamps", rect), text, start)
     view.check_type(text if text and page.origin == "document" else dots, start, losses)
     for place in codes:
@@ -121,16 +123,29 @@ class _View:
 
     def draw(self, layer: Layer, rect: Rect, zoom: tuple[int, int] = (1, 1)) -> Image.Image:
         left, top, right, bottom = rect
-        grey = Image.new("L", ((right - left) * zoom[0], (bottom - top) * zoom[1]), WHITE)
         y0, y1 = max(top, self.first_row), min(bottom, self.end_row)
-        for left_mm, x, dots in self.kept.fit.columns:
-            x0, x1 = max(left, x), min(right, x + dots)
-            if x0 < x1 and y0 < y1:
-                start_mm, end_mm = (left_mm + (edge - x) / self._across for edge in (x0, x1))
-                box = Box(start_mm, y0 / self._down, end_mm, y1 / self._down)
-                part = self.kept.page.draw(layer, box, ((x1 - x0) * zoom[0], (y1 - y0) * zoom[1]))
-                grey.paste(part, ((x0 - left) * zoom[0], (y0 - top) * zoom[1]))
+        size = ((right - left) * zoom[0], (bottom - top) * zoom[1])
+        columns = [
+            each
+            for each in self.kept.fit.columns
+            if left < each.x + each.width_dots and each.x < right
+        ]
+        if len(columns) == 1 and y0 < y1 and right <= columns[0].x + columns[0].width_dots:
+            grey = self.kept.page.draw(layer, self._box(columns[0], rect), size)
+            grey.paste(WHITE, (0, 0, size[0], (y0 - top) * zoom[1]))
+            grey.paste(WHITE, (0, (y1 - top) * zoom[1], *size))
+            return grey
+        grey = Image.new("L", size, WHITE)
+        for column in columns if y0 < y1 else []:
+            x0, x1 = max(left, column.x), min(right, column.x + column.width_dots)
+            box = self._box(column, (x0, y0, x1, y1))
+            part = self.kept.page.draw(layer, box, ((x1 - x0) * zoom[0], (y1 - y0) * zoom[1]))
+            grey.paste(part, ((x0 - left) * zoom[0], (y0 - top) * zoom[1]))
         return grey
+
+    def _box(self, column: Column, rect: Rect) -> Box:
+        box = Box(*rect).moved(-column.x, 0).scaled(1 / self._across, 1 / self._down)
+        return box.moved(column.left_mm, 0)
 
     def canvas(self, grey: Image.Image, start: int, rows: tuple[int, int]) -> Canvas:
         """For a strip that begins at row `start`."""

@@ -110,6 +110,9 @@ class Mounted:
     def characters(self, box: Box) -> str:
         return ""
 
+    def has_stamps(self) -> bool:
+        return any(page.has_stamps() for page in self.pages)
+
     def content(self) -> Content:
         """Only its shapes: it keeps its layout, or else its pages are rearranged one by one."""
         whole = Content([], [], [], [], [], [])

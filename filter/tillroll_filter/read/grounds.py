@@ -8,7 +8,7 @@ from PIL import Image, ImageChops
 
 from tillroll_filter import pixels
 from tillroll_filter.geometry import Box, Index
-from tillroll_filter.pixels import BLACK, WHITE
+from tillroll_filter.pixels import BLACK, WHITE, Rect
 
 TALLEST_BAND_MM = 30.0  # A taller one is a panel. That much black is slow, and heats the head.
 _PALE = 200  # On a ground this light, nothing lighter can be made out.
@@ -63,30 +63,38 @@ def find(
 
 
 def evened(art: Image.Image, window: Box, grounds: list[Ground]) -> Image.Image:
-    """A drawing of that window, with its grounds made white or black."""
-    result = art
-    for ground in sorted(grounds, key=lambda each: -each.box.area):
-        rect = pixels.pixel_rect(ground.box, window, art.size)
-        if not ground.box.touches(window) or pixels.is_empty(rect):
-            continue
-        part = art.crop(rect)
-        result = art.copy() if result is art else result
+    """Make the grounds in a drawing of that window white or black."""
+    placed = [
+        (ground, rect, art.crop(rect))
+        for ground in sorted(grounds, key=lambda each: -each.box.area)
+        if ground.box.touches(window)
+        and not pixels.is_empty(rect := pixels.pixel_rect(ground.box, window, art.size))
+    ]
+    for ground, rect, part in placed:
         if ground.level >= _PALE:
-            result.paste(part.point(_curve(ground)), rect)
+            art.paste(part.point(_curve(ground)), rect)
             continue
-        result.paste(part.point(_curve(ground)), rect, inside := _inside(part, ground.level))
+        art.paste(part.point(_curve(ground)), rect, inside := _inside(part, ground.level))
         if not ground.is_band:
             # The smoothed edge is between the ground's level and the paper's, and would be a line.
             rim = ImageChops.subtract(pixels.widen(inside), inside)
-            result.paste(WHITE, rect, rim)
+            art.paste(WHITE, rect, rim)
         for box in ground.spared:
             spared = pixels.pixel_rect(box, window, art.size)
             if not pixels.is_empty(spared):
-                result.paste(WHITE, pixels.grown(spared, 1, 1, art.size))
-                spared = pixels.pixel_rect(box.grown(-0.2, -0.3), window, art.size)
+                art.paste(WHITE, pixels.grown(spared, 1, 1, art.size))
+                spared = pixels.pixel_rect(
+                    box.grown(-0.2, -0.3).within(ground.box), window, art.size
+                )
                 if not pixels.is_empty(spared):
-                    result.paste(art.crop(spared), spared)
-    return result
+                    art.paste(part.crop(_from(rect, spared)), spared)
+    return art
+
+
+def _from(outer: Rect, rect: Rect) -> Rect:
+    """Counted from the corner of the outer one."""
+    x, y = outer[:2]
+    return rect[0] - x, rect[1] - y, rect[2] - x, rect[3] - y
 
 
 def _curve(ground: Ground) -> list[int]:

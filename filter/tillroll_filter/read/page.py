@@ -100,6 +100,8 @@ class Page(Protocol):
     def characters(self, box: Box) -> str:
         """Those that the page states there, hidden or not. This draws nothing."""
 
+    def has_stamps(self) -> bool: ...
+
     def content(self) -> Content: ...
 
     def draw(self, layer: Layer, box: Box, size: tuple[int, int]) -> Image.Image:

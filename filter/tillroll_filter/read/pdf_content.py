@@ -41,7 +41,7 @@ class _Drawing:
         self.size = (math.ceil(inked.right * per_mm) - left, math.ceil(inked.bottom * per_mm) - top)
         self.window = Box(0, 0, *self.size).moved(left, top).scaled(1 / per_mm, 1 / per_mm)
         self.letter = _LETTER_MM * per_mm
-        self.text, self.art = self.layer("text").copy(), self.layer("art").copy()
+        self.text, self.art = self.layer("text"), self.layer("art")
 
     def layer(self, layer: Layer) -> Image.Image:
         return self._layers.draw(layer, self.window, self.size)

@@ -191,7 +191,9 @@ class Layers:
             )
             pdfium.FPDFBitmap_Destroy(bitmap)
         packing = "L" if mode == "L" else "RGBX"
-        return Image.frombuffer(packing, size, levels, "raw", packing, 0, 1)
+        image = Image.frombuffer(packing, size, levels, "raw", packing, 0, 1)
+        image.readonly = 0  # The memory is its own, so a change needs no copy.
+        return image
 
 
 def _is_in(box: Box, rows: Span) -> bool:

@@ -104,6 +104,9 @@ class PdfPage:
         )
         return bytes(room)[: 2 * count].decode("utf-16-le", "replace").rstrip("\0")
 
+    def has_stamps(self) -> bool:
+        return bool(self._load().layers.stamp_styles)
+
     def content(self) -> Content:
         from tillroll_filter.read import pdf_content
 

@@ -51,6 +51,9 @@ class PixelPage:
     def characters(self, box: Box) -> str:
         return ""
 
+    def has_stamps(self) -> bool:
+        return False
+
     def content(self) -> Content:
         return self._scan().content
 

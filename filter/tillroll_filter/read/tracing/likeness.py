@@ -117,3 +117,8 @@ def _grotesque() -> ImageFont.FreeTypeFont:
     font = ImageFont.load_default(_EM)
     assert isinstance(font, ImageFont.FreeTypeFont)
     return font
+
+
+def warm_up() -> None:
+    for claim in _ASCII:
+        _known(claim)
