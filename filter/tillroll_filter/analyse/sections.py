@@ -85,8 +85,8 @@ def _in_same_columns(step: _Step, columns: list[Span], rest: list[Slice], em: fl
 
 
 def _ends_the_rows(step: _Step, line: Slice) -> bool:
-    """A note or a code under a table may happen to lie in its columns."""
-    is_apart = step.gap > thresholds.COLUMN_GAP and len(line.spans) < 3
+    """A note, a footer or a code under a table may happen to lie in its columns."""
+    is_apart = step.gap > thresholds.COLUMN_GAP and (step.is_ruled or len(line.spans) < 3)
     return not _has_amount(line) and (is_apart or _has_code(line))
 
 

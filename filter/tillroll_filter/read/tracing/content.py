@@ -48,7 +48,12 @@ def traced(
     drawings += placed(strokes.rects(is_emblem))
     figures = _grown_over(areas + drawings, letters, letter_mm)
     inside = Index(figures)
-    letters = [box for box in letters if not inside.touching(box)]
+    # One that only reaches into a picture would be lost, as the picture does not hold all of it.
+    letters = [
+        box
+        for box in letters
+        if not any(figures[each].shared_area(box) > 0.9 * box.area for each in inside.touching(box))
+    ]
     words, strays = lettering.words(letters, letter_mm, source)
     for group in clusters(strays, 1.2 * letter_mm, 0.1 * letter_mm):
         box = union(strays[each] for each in group)
