@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageChops
 
 from kit.documents import cups_raster
-from kit.measuring import cover, ink_size
+from kit.measuring import cover, ink_size, shapes
 from kit.pdfs import A4, Page, box, stamp, text, write_pdf
 from kit.printing import dots, paper
 from kit.reading import gist, lines_read, without_bands
@@ -238,6 +238,12 @@ def test_the_shapes_of_a_logo_stay_whole_on_a_page_of_pixels(tmp_path, fit):
 
 def test_a_rate_and_a_code_under_a_table_do_not_fold_it_further():
     path = DOCUMENTS / "chromium-wide-invoice.pdf"
-    (receipt,) = paper(path, "epson-tm-t20iii", TextFont="Printer").receipts()
+    (receipt,) = paper(path, "generic-58", TextFont="Printer").receipts()
     lines = [" ".join(line.split()) for line in receipt.text.splitlines()]
     assert {"Quantity Price Discount Amount", "40 1.35 10 % 48.60", "VAT 5 % 9.47"} <= set(lines)
+
+
+def test_bars_that_no_decoder_knows_still_print(tmp_path):
+    bars = "".join(box(60 + 1.5 * n, 60, 0.3 + 0.2 * (n * n % 3), 15) for n in range(30))
+    image = dots(write_pdf(tmp_path, invoice(text(15, 30, "Parcel"), bars)))
+    assert sum(bottom - top > 80 for _, top, _, bottom in shapes(image)) == 30

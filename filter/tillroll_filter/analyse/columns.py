@@ -147,6 +147,12 @@ def belong_together(left: list[Item], right: list[Item], is_right_to_left: bool)
     return is_short and len(own) > 1 and not _has_digits(own) and _has_digits(theirs)
 
 
+def lead_their_lines(first: list[Item], second: list[Item]) -> bool:
+    """Amounts with nothing before them belong to the words after them."""
+    is_worded = bool(items.phrases_of(second)) and not has_amounts(second)
+    return has_amounts(first) and is_worded and not holds_fields(first) and _line_up(first, second)
+
+
 def _face_each_other(left: list[Phrase], right: list[Phrase]) -> bool:
     """Whether both are flush with a narrow gutter, and the left one is ragged on its far side."""
     em = left[0].size

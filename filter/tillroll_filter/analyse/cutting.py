@@ -87,7 +87,8 @@ class Cutter(NamedTuple):
         is_right_to_left = phrases.are_right_to_left(words)
         groups = [list(members[0])]
         for left, right in itertools.pairwise(members):
-            if not columns.belong_together(left, right, is_right_to_left):
+            is_led = left is members[0] and columns.lead_their_lines(left, right)
+            if not (is_led or columns.belong_together(left, right, is_right_to_left)):
                 groups.append([])
             groups[-1] += right
         return groups

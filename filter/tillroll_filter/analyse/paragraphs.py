@@ -6,7 +6,7 @@ from tillroll_filter.analyse import items, phrases, thresholds
 from tillroll_filter.analyse.blocks import Align, Block, Paragraph, Stack
 from tillroll_filter.analyse.items import Item
 from tillroll_filter.analyse.phrases import Phrase
-from tillroll_filter.geometry import Box, Span, union
+from tillroll_filter.geometry import Box, Span, overlap, union
 
 _BULLET = re.compile(r"[-–•·*▪●■]+|\(?\w{1,2}[.)]")
 
@@ -43,11 +43,16 @@ def stacked(parts: list[Block]) -> Block:
 def _lines(found: list[Phrase]) -> list[Phrase]:
     lines: list[Phrase] = []
     for each in sorted(found, key=lambda each: each.baseline):
-        if lines and phrases.are_level(lines[-1], each):
+        if lines and phrases.are_level(lines[-1], each) and not _collide(lines[-1], each):
             lines[-1] = phrases.phrase(lines[-1].words + each.words)
         else:
             lines.append(each)
     return lines
+
+
+def _collide(line: Phrase, other: Phrase) -> bool:
+    """Small type close under large type is nearly level with it."""
+    return any(overlap(word.box.across, other.box.across) > other.size for word in line.words)
 
 
 def _paragraph(lines: list[Phrase], align: Align | None) -> Paragraph:

@@ -14,6 +14,7 @@ _THIN = 0.4
 _DRAWING = 3.5  # A stroke this tall, if it is mostly paper, is no letter.
 _EMBLEM, _LARGEST_EMBLEM = 4.5, 25.0  # A stroke this large both ways is no letter either.
 _INTRICATE = 0.8  # A frame has less ink than this times its width and height together.
+_LEAST_BARS = 8
 _WALL = (3.5, 1.8, 1.0)  # A thin one this tall is a rule, by how many rules it ends on.
 
 
@@ -43,10 +44,12 @@ def traced(
     least_ink = _INTRICATE * letter * (strokes.widths + strokes.heights) * has_text
     is_emblem = is_huge & (strokes.areas > least_ink)
     is_emblem &= np.maximum(strokes.widths, strokes.heights) < _LARGEST_EMBLEM * letter
+    is_emblem |= is_huge & ~is_sparse
     outlines = placed(strokes.rects(is_drawing & ~is_emblem))
     drawings = [box for box in outlines if len(lettered.touching(box)) < 8]
     drawings += placed(strokes.rects(is_emblem))
-    figures = _grown_over(areas + drawings, letters, letter_mm)
+    rules, bar_codes = _without_bar_codes(rules + more_rules, letter_mm)
+    figures = _grown_over(areas + drawings + bar_codes, letters, letter_mm)
     inside = Index(figures)
     # One that only reaches into a picture would be lost, as the picture does not hold all of it.
     letters = [
@@ -58,7 +61,7 @@ def traced(
     for group in clusters(strays, 1.2 * letter_mm, 0.1 * letter_mm):
         box = union(strays[each] for each in group)
         if box.width > 4 * letter_mm:
-            more_rules.append(box)
+            rules.append(box)
         elif not found.is_noisy and box.width > _THIN * letter_mm:
             words += lettering.words([box], 0, source).words
             words[-1] = words[-1]._replace(
@@ -67,11 +70,21 @@ def traced(
     return Content(
         words,
         [Figure(box, Source("seen")) for box in figures],
-        rules + more_rules,
+        rules,
         placed(found.bands),
         [],
         [],
     )
+
+
+def _without_bar_codes(rules: list[Box], letter_mm: float) -> tuple[list[Box], list[Box]]:
+    """The true rules, and the codes that no decoder knew, which must print all the same."""
+    upright = [rule for rule in rules if rule.height > rule.width]
+    groups = clusters([rule.grown(0, -rule.height / 3) for rule in upright], letter_mm, 0)
+    codes = [
+        union(upright[each] for each in group) for group in groups if len(group) >= _LEAST_BARS
+    ]
+    return [rule for rule in rules if not any(code.holds(rule.centre) for code in codes)], codes
 
 
 def _is_bar(box: Box, letter_mm: float) -> bool:
