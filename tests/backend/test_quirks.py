@@ -163,7 +163,23 @@ def test_a_ticket_that_is_not_taken_is_told_and_stops_nothing():
 def test_a_printer_is_not_called_silent_while_we_wait_for_old_replies(model):
     till = known(model)
     till.record = till.record._replace(answers_due=1)
-    assert (till.print(document([]), cash_drawer="After"), till.reasons) == (Outcome.PRINTED, set())
+    assert till.print(document([]), cash_drawer="After") is Outcome.PRINTED
+    assert not till.reasons
+
+
+def test_a_slow_printer_is_waited_for_with_a_word_and_no_alarm():
+    till = known(speed_mm_s=2)
+    till.printer.inject("paper-low")
+    assert till.print(job(GENERIC, 1, 24)) is Outcome.PRINTED
+    assert till.reasons == {"tillroll-catching-up-report", "media-low-warning"}
+
+
+def test_a_stop_that_only_a_late_reply_has_told_of_is_seen_to_end():
+    till = Till(U04)
+    till.record = till.record._replace(answers_due=1)
+    till.printer.inject("late-replies")
+    till.printer.inject("cutter-error", seconds=10)
+    assert (till.print(job(U04)), printed(till)) == (Outcome.UNCONFIRMED, [0, 1, 2])
 
 
 def test_a_rerun_that_has_only_its_drawer_left_waits_for_the_printer():
@@ -174,3 +190,11 @@ def test_a_rerun_that_has_only_its_drawer_left_waits_for_the_printer():
     till.printer.inject("power-loss", seconds=5)
     assert till.print(job(), key="rerun", cash_drawer="After") is Outcome.PRINTED
     assert (printed(till), len(till.printer.pulses)) == ([0, 1, 2], 1)
+
+
+def test_a_stop_inside_graphics_does_not_hang_a_printer_that_cannot_confirm():
+    till = Till(SNBC, Link(bytes_per_second=3840))
+    till.printer.inject("no-barrier")
+    strike(till, "hot-head", 1000, seconds=1)
+    assert till.print(job(SNBC, 1, 200)) is Outcome.UNCONFIRMED
+    assert printed(till, 1, 200) == [0]

@@ -116,7 +116,7 @@ def test_the_answers_to_a_jobs_own_questions_are_not_taken_for_ours():
     till = Till(speed_mm_s=10)
     data = b"\x1dr\x01\x10\x04\x01" + b"Line\n" * 5 + b"\x1dr\x01\x10\x04\x01" + b"Line\n" * 20
     assert till.print(data, raw=True) is Outcome.PRINTED
-    assert till.printer.is_idle and not till.reasons
+    assert till.printer.is_idle and till.reasons == {"tillroll-catching-up-report"}  # No fault.
 
 
 def test_a_question_that_the_printer_ignores_does_not_make_a_job_print_twice():

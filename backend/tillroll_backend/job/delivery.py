@@ -25,7 +25,14 @@ from tillroll_backend.job.clock import Clock
 from tillroll_backend.job.feeder import Feeder
 from tillroll_backend.job.finisher import Finisher
 from tillroll_backend.job.outcome import EXPIRED, KEEPS_FAILING, MAX_TRIES, Outcome
-from tillroll_backend.job.phases import STALL_SECONDS, TRANSITIONS, WAITS, Event, Phase
+from tillroll_backend.job.phases import (
+    SLOW_SECONDS,
+    STALL_SECONDS,
+    TRANSITIONS,
+    WAITS,
+    Event,
+    Phase,
+)
 from tillroll_backend.job.receipts import Paper, Receipts
 from tillroll_backend.job.spool import Spool
 from tillroll_backend.printer import cleanup, state
@@ -218,8 +225,11 @@ class Delivery:
             return state.SILENT
         dialogue, clock = self._dialogue, self._clock
         moved_at = max(clock.entered_at, clock.moved_at, dialogue.polling.changed_at)
-        if self.phase in WAITS and not dialogue.stopped and clock.now - moved_at > STALL_SECONDS:
+        stalled_seconds = 0.0 if dialogue.stopped else clock.now - moved_at
+        if self.phase in WAITS and stalled_seconds > STALL_SECONDS:
             return state.NO_INPUT if self._awaits_input else WAITS[self.phase].reason
+        if self.phase in (Phase.GREETING, Phase.CHECKING) and stalled_seconds > SLOW_SECONDS:
+            return state.catching_up(dialogue.state())
         untold = self.phase in (Phase.AWAY, Phase.GREETING) and not dialogue.polling.condition
         return state.UNKNOWN if untold else dialogue.state()
 
@@ -266,7 +276,9 @@ class Delivery:
             self._settle()
 
         if not dialogue.confirms:
-            is_over = not (dialogue.polls and dialogue.polling.is_owed)
+            # In the middle of a receipt DLE EOT may be switched off, and then no answer comes.
+            is_midway = self._receipts.paper is Paper.PARTIAL
+            is_over = is_midway or not (dialogue.polls and dialogue.polling.is_owed)
         elif barrier.stage is Stage.IDLE:  # It has only just shown that it can confirm.
             self.outgoing += dialogue.ask_barrier(clock.now)
             return

@@ -8,6 +8,9 @@ from tillroll_backend.printer.state import PrinterState
 
 # A job that has not moved for this long shows its phase's reason, unless it has a better one.
 STALL_SECONDS = 15.0
+# Before that it says, with no alarm, that it is waiting. Otherwise several waits in a row could
+# add up to 20 s with neither paper nor a word.
+SLOW_SECONDS = 6.0
 
 
 class Phase(Enum):

@@ -83,6 +83,10 @@ class Barrier:
         self._left_behind = False  # Data has been sent behind a barrier that was not answered.
 
     @property
+    def is_open(self) -> bool:
+        return self.stage in TRANSITIONS
+
+    @property
     def is_over(self) -> bool:
         return self.stage in (Stage.PASSED, Stage.LOST)
 
@@ -116,7 +120,7 @@ class Barrier:
 
     def probe_is_due(self, now: float, changed_at: float) -> bool:
         """Lets time pass. A wait starts afresh at `changed_at`, the printer's last change."""
-        if self.stage not in TRANSITIONS:
+        if not self.is_open:
             return False
         if now - max(self._entered_at, changed_at) < self._patience_seconds(now, changed_at):
             return False
@@ -154,7 +158,7 @@ class Barrier:
             self._move(Event.ALL_ANSWERED if self._last_reply_is_sound else Event.DOUBT, now)
 
     def _move(self, event: Event, now: float) -> None:
-        if self.stage in TRANSITIONS:
+        if self.is_open:
             self.stage, self._entered_at = TRANSITIONS[self.stage][event], now
 
     def _count_one(self) -> None:

@@ -97,7 +97,7 @@ class Dialogue:
         waits = {}
         if self._can_poll and self.polling.answered_at == -math.inf:
             waits[_POLL] = now - since if self.barrier.is_over else 0.0
-        if self._question and self.barrier.stage is not Stage.IDLE and not self.barrier.is_over:
+        if self._question and self.barrier.is_open:
             waits[self._question] = self.polling.ready_seconds(max(since, self.barrier.replied_at))
         for name, seconds_while_alive in waits.items():
             patience = SECOND_CHANCE_SECONDS if name in self.ignored else DISCOVERY_SECONDS
@@ -167,6 +167,9 @@ class Dialogue:
             # In graphics DLE EOT may be off, and a muted printer drops the ASB frame that we await.
             # This makes it send another as soon as it runs.
             return self._recovery(now) + poll + (self.asb_on() if poll and ignores_polls else b"")
+        if self.stopped:  # Only a barrier's reply can tell us that it has gone on.
+            probe = self._probe(now) if self.barrier.is_open else self.ask_barrier(now)
+            return probe + self.poll_if_due(now)
         return (self._probe(now) if self.confirms else b"") + self.poll_if_due(now)
 
     def overhear(self, name: str, data: bytes) -> None:

@@ -20,9 +20,17 @@ _FAULTS = {
 # Not offline-report: cupsd wipes that one whenever a job ends.
 _ABSENT_REASON = "offline-error"
 _SILENT_REASON = "timed-out-warning"
+_CATCHING_UP_REASON = "tillroll-catching-up-report"
 
 # Every printer-state-reason that we set, and so the only ones that we may clear.
-REASONS = frozenset({*(reason for reason, _ in _FAULTS.values()), _ABSENT_REASON, _SILENT_REASON})
+REASONS = frozenset(
+    {
+        *(reason for reason, _ in _FAULTS.values()),
+        _ABSENT_REASON,
+        _SILENT_REASON,
+        _CATCHING_UP_REASON,
+    }
+)
 
 
 class PrinterState(NamedTuple):
@@ -65,6 +73,14 @@ NO_INPUT = PrinterState("unknown", "Waiting for the document to be drawn.")
 
 def absent(message: str) -> PrinterState:
     return PrinterState("absent", message, (_ABSENT_REASON,))
+
+
+def catching_up(known: PrinterState) -> PrinterState:
+    return known._replace(
+        contact="answering",
+        message="Waiting for the printer to finish what it was sent.",
+        reasons=(*known.reasons, _CATCHING_UP_REASON),
+    )
 
 
 def answering(profile: Profile, condition: Condition) -> PrinterState:
