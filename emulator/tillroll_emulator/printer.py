@@ -198,6 +198,11 @@ class Printer:
         with self.lock:
             return self._transmitter.take()
 
+    def drop_replies(self) -> None:
+        """Those that are not yet due, too."""
+        with self.lock:
+            self._transmitter.drop()
+
     def advance(self, now: float) -> None:
         """Let time pass. It never runs backwards."""
         with self.lock:

@@ -21,6 +21,7 @@ Flow = Literal["none", "rtscts", "xonxoff"]  # A pty has no DSR line.
 _BITS_A_BYTE = 10
 _SLICE_SECONDS = 0.005
 _FIFO_BYTES = 16  # What a UART sends between two looks at its flow control.
+_NEARLY_FULL_BYTES = 1024  # With more room than this, flow control has no cause to act.
 _IFLAG, _CFLAG, _ISPEED, _OSPEED = 0, 2, 4, 5
 
 
@@ -100,7 +101,8 @@ class PtyPrinter(Server):
         clock = max(self._sent_until or now - byte_seconds, now - 4 * _SLICE_SECONDS - byte_seconds)
         self._sent_until = None
         while not self._is_held(settings) and self._link_losses == self.printer.link_losses:
-            due = min(round((now - clock) / byte_seconds), _FIFO_BYTES)
+            unhindered = max(self.printer.room - _NEARLY_FULL_BYTES, _FIFO_BYTES)
+            due = min(round((now - clock) / byte_seconds), unhindered)
             if due < 1:
                 self._sent_until = clock
                 return

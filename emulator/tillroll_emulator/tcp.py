@@ -111,6 +111,7 @@ class TcpPrinter(Server):
                 return
             except ConnectionError:
                 self._unsent = b""
+                self.printer.drop_replies()  # Late ones that repeat would hold the port for ever.
         if self._has_said_all and not self._unsent and not self.printer.is_working:
             self._end_job()
 

@@ -180,3 +180,12 @@ def test_the_port_goes_and_comes_back_while_another_process_holds_a_copy_of_it()
             device.printer.mend()
             until(lambda: is_listening(device), seconds=10)
         os.close(copy)
+
+
+def test_replies_that_never_end_do_not_keep_the_port_for_a_host_that_has_gone():
+    with tcp(reply_seconds=0.6) as device:
+        device.printer.inject("repeated-status")
+        with socket.create_connection(("127.0.0.1", device.port)) as first:
+            first.sendall(b"\x1da\x0f")
+        with socket.create_connection(("127.0.0.1", device.port)):
+            until(lambda: device.connections == 2, seconds=10)
