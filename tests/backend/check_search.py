@@ -43,7 +43,11 @@ def learn_from_a_single_byte(patch):
 
 
 def take_a_single_byte_for_a_reply(patch):
-    patch.setattr(dialogue, "REPEATS", 1)
+    def more(self, _result, data, now):
+        if data == b"\0" and self.confirms and self.barrier.owed:
+            self.barrier.hear_reply(now, is_sound=True)
+
+    after(patch, Dialogue, "hear", more)
 
 
 def forget_the_unanswered_greeting(patch):

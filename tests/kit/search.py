@@ -7,6 +7,7 @@ promises are judged by the emulator's paper and drawer, never by what the backen
 import functools
 import itertools
 import math
+import sys
 from collections import Counter
 from typing import NamedTuple
 
@@ -140,7 +141,7 @@ class Shop(RuleBasedStateMachine):
             assert len(on_paper) == count, "confirmed, but not on paper"
 
     def teardown(self):
-        if not hasattr(self, "till"):
+        if sys.exception() or not hasattr(self, "till"):  # The first broken promise is the news.
             return
         self.printer.mend()
         self.till.until(lambda: self.printer.is_idle, RECOVERY_SECONDS)
