@@ -1,5 +1,6 @@
 """Run the real backend for job after job, each in a fork, so that none pays for starting Python."""
 
+import gc
 import importlib
 import json
 import os
@@ -10,6 +11,8 @@ import sys
 from pathlib import Path
 
 from tillroll_backend import cups_main
+from tillroll_core import models
+from tillroll_ppd import queue_ppd
 
 
 class Backends:
@@ -42,8 +45,15 @@ class Backends:
 
 
 def _serve(source: str, log: str) -> None:
-    for late in ("backend.transports.tcp", "backend.transports.serial", "core.audit"):
+    for late in (
+        "backend.transports.tcp",
+        "backend.transports.node",
+        "backend.transports.serial",
+        "core.audit",
+    ):
         importlib.import_module(f"tillroll_{late}")
+    models.load(queue_ppd.load(os.environ["PPD"]).model_id)
+    gc.freeze()
     pid = 0
     for request in sys.stdin:
         if pid:  # Only now, so that a late kill cannot hit another process with the same pid.

@@ -36,6 +36,8 @@ TILLS = (
     ("tp-sbp-311s", "rtscts"),
     ("weihuang-u04", "none"),
 )
+# Whose turn each job of a round is. The slower printers get fewer, so that all end together.
+_ROUND = [till for till, jobs in enumerate((5, 7, 4, 4, 3, 2, 3, 4)) for _ in range(jobs)]
 FAILURES = (
     "jobs not completed",
     "jobs that stood still for 20 s with no reason",
@@ -118,7 +120,7 @@ class Till:
     def close(self) -> None:
         self._backends.close()
 
-    def work(self, numbers: range, seed: int) -> Counter[str]:
+    def work(self, numbers: list[int], seed: int) -> Counter[str]:
         tally: Counter[str] = Counter()
         self._meet()
         for number in numbers:
@@ -135,7 +137,11 @@ class Till:
 
     def _meet(self) -> None:
         """Which questions it answers is found out while it is healthy."""
-        self._print(Plan([], "None", [], []), 0)
+        receipt = marked(self._printer.profile, 0, 9)
+        for _ in range(3):  # On a busy machine its first answer may come too late to count.
+            if not self._print(Plan([receipt], "None", [], []), 0).is_unconfirmed:
+                break
+        self._printer.take_receipts(last_too=True)
 
     def _print(self, plan: Plan, number: int) -> Run:
         printer = self._printer
@@ -243,10 +249,11 @@ def run(jobs: int, seed: int, shops: int = 1, shop: int = 0) -> Counter[str]:
 
     def work(index: int) -> Counter[str]:
         model, link = TILLS[index]
+        numbers = [n for n in range(1, jobs + 1) if _ROUND[n % len(_ROUND)] == index]
         profile = models.load(model)
         server = TcpPrinter(profile) if link == "tcp" else PtyPrinter(profile, 230400, link)  # type: ignore[arg-type]
         with server, closing(Till(server, folder, f"{model}-{link}")) as till:
-            return till.work(range(index + 1, jobs + 1, len(TILLS))[shop::shops], seed)
+            return till.work(numbers[shop::shops], seed)
 
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(len(TILLS)) as pool:
         folder = Path(name)
