@@ -158,6 +158,19 @@ def test_a_kernel_that_tells_little_of_a_connection_does_no_harm(server, size, m
             assert printer.recv(7) == b"receipt"
 
 
+def test_a_kernel_that_cannot_count_unsent_bytes_still_carries_a_job(server, monkeypatch):
+    monkeypatch.setattr(tcp, "_UNSENT_QUEUE", 0x89DF)  # No kernel knows this request.
+    job = bytes(range(256)) * 256
+    link = open_link(uri_of(server))
+    with ThreadPoolExecutor() as pool:
+        received = pool.submit(read_to_the_end, server.accept()[0])
+        try:
+            send(link, job)
+        finally:
+            link.close()
+        assert received.result() == job
+
+
 def test_a_refusal_says_what_to_check():
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -1,6 +1,7 @@
 """A network printer's raw port."""
 
 import _socket
+import fcntl
 import struct
 from collections.abc import Sequence
 from contextlib import suppress
@@ -62,15 +63,22 @@ class TcpTransport(DescriptorTransport):
         # Older kernels let two minutes pass between probes of a closed window.
         with suppress(OSError):
             link.setsockopt(_socket.IPPROTO_TCP, _TCP_RTO_MAX_MS, SILENCE_SECONDS * 250)
+        # An emulated processor may not count the unsent bytes. Those that the printer has not
+        # acknowledged then stand in for them, which is slower but never takes too many.
+        self._counts_unsent = False
+        with suppress(OSError):
+            fcntl.ioctl(link.fileno(), _UNSENT_QUEUE, bytes(4))
+            self._counts_unsent = True
 
     def queued(self) -> int:
         return self._ask(OUTPUT_QUEUE)
 
     def _room(self) -> int:
-        return UNSENT_BYTES - self._ask(_UNSENT_QUEUE)
+        return UNSENT_BYTES - self._ask(_UNSENT_QUEUE if self._counts_unsent else OUTPUT_QUEUE)
 
     def _write_delay(self) -> float:
-        return 0.0  # TCP_NOTSENT_LOWAT has the kernel wake us.
+        # TCP_NOTSENT_LOWAT has the kernel wake us, but it goes by the unsent bytes.
+        return 0.0 if self._counts_unsent else super()._write_delay()
 
     def _check(self) -> None:
         """Keepalive rests while bytes are queued, and then the kernel tries for 15 minutes.
