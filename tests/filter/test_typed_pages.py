@@ -1,14 +1,16 @@
 """Pages in the printer's own font: what is typed is what shows, and the rest is drawn."""
 
 import json
+import random
 import re
+from collections import Counter
 
 import pytest
 from PIL import ImageOps
 
 from kit.measuring import cover
 from kit.pdfs import Page, box, text, write_pdf
-from kit.printing import convert, dots, paper, printout
+from kit.printing import convert, dots, paper, printout, task
 from kit.reading import codes_read, lines_read
 from kit.samples import CASES, SAMPLES, SHEETS
 from tillroll_filter.printout import Emphasis, Line
@@ -182,3 +184,37 @@ def test_upside_down_lines_are_still_characters(tmp_path):
     )
     assert words(typed(path, "weihuang-u04", UpsideDown=True)) == words(typed(path))[::-1]
     assert lines_read(turned.rotate(180)) == lines_read(upright)
+
+
+def scattered(chance):
+    """Words, amounts, rules and shapes at random places of a grid. Gives the words too."""
+    width = chance.choice([58, 80, 148, 210])
+    content, shown = "", []
+    for row in range(chance.randint(1, 22)):
+        x, y = chance.uniform(2, width / 3), 12 + 11 * row
+        while x < width - 42:
+            word = chance.choice(["Bread", "Apricot", "12.50", "7", "Total:", "Marmalade"])
+            kind, points = chance.randrange(12), chance.choice([7, 9, 9, 10, 10, 16])
+            if kind == 0:
+                content += box(x, y - 4, chance.choice([0.2, 2, 12]), chance.choice([0.2, 2, 5]))
+            elif kind == 1:
+                content += box(x, y + 3, chance.uniform(5, width - x), 0.2)
+            else:
+                content += text(x, y + chance.choice([0, 0, 1.5]), word, points)
+                shown.append(word)
+            x += max(14 * (kind == 0), 0.23 * points * len(word)) + chance.choice([1.5, 4, 20])
+    return Page(content + text(2, 280, "End"), (width, 297)), [*shown, "End"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_whatever_the_layout_no_word_is_doubled_or_broken_and_each_line_fits(tmp_path, seed):
+    chance = random.Random(seed)
+    page, shown = scattered(chance)
+    model = chance.choice([*IMPACT, "generic-58"])
+    pieces = printout(write_pdf(tmp_path, page), model, TextFont="Printer").pieces
+    lines = [each for each in pieces if isinstance(each, Line)]
+    read = Counter(word for line in lines for word in line.text.split() if word.strip("-_"))
+    assert read <= Counter(shown)
+    assert read.total() >= len(shown) / 2  # Words on a line with a shape are drawn.
+    for line in lines:
+        assert sum(1 + each.is_wide for each in line.emphases) <= task(model).profile.font.columns

@@ -1,5 +1,6 @@
 """A table at the width of the roll. Every row folds the same way, and so do the headings."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from tillroll_filter.analyse.blocks import Align, Beside, Block, Cell, Column, Row, Stack, Table
@@ -142,32 +143,39 @@ def _needs(table: Table, flow: "Flow") -> list[Need]:
 
 def _place_tier(row: Row, tier: Tier, table: Table, flow: "Flow", area: Box) -> float:
     cells = [cell for cell in row.cells if _home(cell, table) in tier]
+    own = flow.for_one_line([cell.block for cell in cells]) if len(cells) > 1 else flow
+    places = list(_places(cells, row, tier, table, own, _GUTTER * flow.em, area))
+    # A cell that spans columns had no say in their widths, and must not break a word for that.
+    is_cramped = any(own.widths(block)[0] > place.width + 0.01 for block, place, _ in places)
+    bottom = area.top
+    for block, place, align in places:
+        if is_cramped:
+            bottom = flow.place(block, area._replace(top=bottom), align)
+        else:
+            bottom = max(bottom, own.place(block, place, align))
+    return bottom
+
+
+def _places(
+    cells: list[Cell], row: Row, tier: Tier, table: Table, flow: "Flow", gutter: float, area: Box
+) -> Iterator[tuple[Block, Box, Align]]:
+    """A cell may spread over the empty ones on the side that it is not flush with."""
     spans = [_span(cell, tier) for cell in cells]
-    gutter, bottom = _GUTTER * flow.em, area.top
-    flow = flow.for_one_line([cell.block for cell in cells]) if len(cells) > 1 else flow
+    limits = [*(left - gutter for left, _ in spans[1:]), area.width]
     reached = -gutter
-    for number, (cell, (left, right)) in enumerate(zip(cells, spans, strict=True)):
-        # A cell may spread over the empty ones on the side that it is not flush with.
+    for cell, (left, right), limit in zip(cells, spans, limits, strict=False):
         is_flush_at_end = table.columns[_home(cell, table)].has_amounts
         if is_flush_at_end:
             left = min(left, reached + gutter)
         else:
-            right = max(
-                right, spans[number + 1][0] - gutter if number + 1 < len(spans) else area.width
-            )
-        if (
-            len(row.cells) == 1
-            and not is_flush_at_end
-            and flow.widths(cell.block)[1] > right - left
-        ):
-            left = min(left, 2 * gutter)
+            right = max(right, limit)
+            if len(row.cells) == 1 and flow.widths(cell.block)[1] > right - left:
+                left = min(left, 2 * gutter)
         reached = right
         if table.is_right_to_left:
             left, right = area.width - right, area.width - left
         align: Align = "right" if is_flush_at_end != table.is_right_to_left else "left"
-        place = Box(area.left + left, area.top, area.left + right, area.top)
-        bottom = max(bottom, flow.place(cell.block, place, align))
-    return bottom
+        yield cell.block, Box(area.left + left, area.top, area.left + right, area.top), align
 
 
 def _home(cell: Cell, table: Table) -> int:
