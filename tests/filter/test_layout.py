@@ -15,6 +15,8 @@ from tillroll_core import models
 from tillroll_filter.printout import Strip
 from tillroll_filter.read import pdf, pictures
 
+# The documents that sell the GOODS.
+RECEIPTS = sorted(path.name for path in DOCUMENTS.glob("*.pdf") if "wide" not in path.name)
 GOODS = ["Sourdough", "loaf", "Rye", "crackers", "Apricot", "jam", "4.20", "2.95", "5.10", "3.45"]
 SQUARE = box(20, 20, 20, 20)
 
@@ -118,7 +120,7 @@ def test_a_closed_gutter_keeps_columns_apart(tmp_path):
 
 
 @pytest.mark.parametrize("model", ["generic-80", "generic-58"])
-@pytest.mark.parametrize("name", sorted(path.name for path in DOCUMENTS.glob("*.pdf")))
+@pytest.mark.parametrize("name", RECEIPTS)
 def test_documents_of_real_programs_can_be_read(name, model):
     image = dots(DOCUMENTS / name, model)
     assert words_read(ink(image) if "dark" in name else image, GOODS) >= len(GOODS) - 1

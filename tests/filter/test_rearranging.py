@@ -4,6 +4,7 @@ import json
 import random
 from collections import Counter
 
+import pypdfium2
 import pytest
 from PIL import Image, ImageChops
 
@@ -11,7 +12,7 @@ from kit.documents import cups_raster
 from kit.measuring import cover, ink_size, shapes
 from kit.pdfs import A4, Page, box, stamp, text, write_pdf
 from kit.printing import dots, paper
-from kit.reading import gist, lines_read, without_bands
+from kit.reading import barcodes, gist, lines_read, without_bands
 from kit.samples import CASES, DOCUMENTS, SAMPLES, SHEETS
 from rig import legibility
 
@@ -247,3 +248,12 @@ def test_bars_that_no_decoder_knows_still_print(tmp_path):
     bars = "".join(box(60 + 1.5 * n, 60, 0.3 + 0.2 * (n * n % 3), 15) for n in range(30))
     image = dots(write_pdf(tmp_path, invoice(text(15, 30, "Parcel"), bars)))
     assert sum(bottom - top > 80 for _, top, _, bottom in shapes(image)) == 30
+
+
+@pytest.mark.parametrize("degrees", [90, 270])
+def test_a_picture_of_a_page_on_its_side_is_turned_upright(tmp_path, degrees):
+    page = pypdfium2.PdfDocument(DOCUMENTS / "chromium-wide-invoice.pdf")[0].render(200 / 72)
+    page.to_pil().rotate(degrees, expand=True).save(tmp_path / "page.png", dpi=(200, 200))
+    image = dots(tmp_path / "page.png", Fit="Reflow")
+    assert {"Butter croissant", "92 Example Street"} <= set(lines_read(image))
+    assert [code.text for code in barcodes(image)] == ["https://example.com/pay/2041"]

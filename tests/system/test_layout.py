@@ -9,7 +9,7 @@ from kit.pdfs import Page, box, write_pdf
 BARS = [Page(box(2, 2, 5 * number, 4), (30, 20)) for number in range(1, 5)]
 # A long bar, and a short one below its left end.
 FLAG = [Page(box(2, 2, 20, 4) + box(2, 10, 4, 4), (30, 20))]
-WIDE = [Page(box(10, 30, 144, 10), (210, 297))]
+WIDE = [Page(box(10, 30, 144, 20), (210, 297))]
 
 
 @pytest.fixture
@@ -71,11 +71,11 @@ def test_pages_are_turned_and_mirrored(printed, option, short_bar_is_by):
         (BARS[3:], "Fit=Width", (72, 14)),
         (BARS[3:], "fit-to-page", (72, 14)),
         (BARS[3:], "print-scaling=fit", (72, 14)),
-        (WIDE, "print-scaling=auto", (72, 5)),
-        (WIDE, "print-scaling=none", (72, 10)),
-        (WIDE, "Fit=Actual", (72, 10)),
-        (WIDE, "media=A4", (72, 5)),
-        (WIDE, "media=Custom.44x100mm", (44, 3)),
+        (WIDE, "print-scaling=auto", (72, 10)),
+        (WIDE, "print-scaling=none", (72, 20)),
+        (WIDE, "Fit=Actual", (72, 20)),
+        (WIDE, "media=A4", (72, 10)),
+        (WIDE, "media=Custom.44x100mm", (44, 6)),
     ],
 )
 def test_the_scale_follows_the_options(printed, pages, option, size):

@@ -13,14 +13,13 @@ from tillroll_filter.pixels import WHITE, Rect
 from tillroll_filter.read.codes import finding, listing
 from tillroll_filter.read.codes.canvas import Canvas
 from tillroll_filter.read.page import Code, Content, Figure, Layer, Source, Word
-from tillroll_filter.read.tracing import arrays, separation
+from tillroll_filter.read.tracing import arrays, separation, tilt
 from tillroll_filter.read.tracing.content import traced
 
 _MOST_PIXELS = 20_000_000
 _AMPLE_LETTER = 24  # Pixels. More only takes time.
 _LEAST_WORDS = 2
 _MANY_WORDS = 20  # So many in a picture are meant to be read.
-_SKEW_DEGREES = 6.0  # The most that is set straight.
 _PAPER = 215  # A picture whose edge is all this light has a margin, which is no part of it.
 
 
@@ -32,7 +31,9 @@ class Scan(NamedTuple):
     type_mm: float = 0  # The em of its usual type, if it has any.
 
 
-def examine(image: Image.Image, size: tuple[float, float], is_page: bool) -> Scan:
+def examine(
+    image: Image.Image, size: tuple[float, float], is_page: bool, may_turn: bool = True
+) -> Scan:
     """`size` is in millimetres. A page has paper around its ink, where an image may have none."""
     page = Box(0, 0, *size)
     grey = _workable(image, size)
@@ -42,6 +43,14 @@ def examine(image: Image.Image, size: tuple[float, float], is_page: bool) -> Sca
     if not letter:
         return _as_picture(image, grey, page, is_page)
     found = separation.separate(np.asarray(grey), letter)
+    if may_turn and (degrees := tilt.quarter_turn(found, letter)):
+        upright = examine(image.rotate(degrees, expand=True), size[::-1], is_page, False)
+        return upright._replace(
+            layers={
+                name: own.rotate(-degrees, expand=True) for name, own in upright.layers.items()
+            },
+            content=tilt.on_its_page(upright.content, page, degrees),
+        )
     content = traced(found, letter, page, Source("text"))
     words = [w for w in content.words if len(w.breaks) >= 2 or w.box.width > 2 * w.size]
     # A photograph has strokes too, but few of them stand in rows on a plain ground.
@@ -68,9 +77,9 @@ def _workable(image: Image.Image, size: tuple[float, float]) -> Image.Image:
 
 
 def _as_document(found: separation.Separation, grey: Image.Image, letter: float, page: Box) -> Scan:
-    degrees = _skew(found.strokes, letter) if found.is_noisy else 0
+    degrees = tilt.skew(found.strokes, letter) if found.is_noisy else 0
     if degrees:
-        grey = _turned(grey, degrees)
+        grey = tilt.straightened(grey, degrees)
     codes = _codes(grey, page)
     if degrees or codes:
         found = _without_codes(
@@ -92,36 +101,12 @@ def _as_document(found: separation.Separation, grey: Image.Image, letter: float,
     return Scan(layers, content, found.blur * page.width / grey.width, found.blur > 1)
 
 
-def _turned(grey: Image.Image, degrees: float) -> Image.Image:
-    """The corners that come into view carry on its edges, so that they leave no mark."""
-    margin = round(max(grey.size) * math.radians(abs(degrees)) / 2) + 2
-    padded = Image.fromarray(np.pad(np.asarray(grey), margin, "edge"))
-    turned = padded.rotate(degrees, Image.Resampling.BICUBIC)
-    return turned.crop((margin, margin, margin + grey.width, margin + grey.height))
-
-
 def _without_codes(grey: Image.Image, letter: float, rects: list[Rect]) -> separation.Separation:
     levels = np.array(grey)
     for rect in rects:
         place = arrays.window(pixels.grown(rect, 2, 2, grey.size))
         levels[place] = np.percentile(levels[place], 85)
     return separation.separate(levels, letter)
-
-
-def _skew(strokes: arrays.Parts, letter: float) -> float:
-    """The slope at which the feet of the letters line up best. 0 if it hardly matters."""
-    boxes = strokes.boxes[(strokes.heights > 0.6 * letter) & (strokes.heights < 2 * letter)]
-    if len(boxes) < 30:
-        return 0
-    xs, ys = (boxes[:, 0] + boxes[:, 2]) / 2, boxes[:, 3]
-
-    def alignment(degrees: float) -> int:
-        rows = (ys - xs * math.tan(math.radians(degrees))) / (letter / 5)
-        counts = np.bincount((rows - rows.min()).astype(np.intp))
-        return int((np.convolve(counts, [1, 2, 1]) ** 2).sum())
-
-    best = max(np.arange(-_SKEW_DEGREES, _SKEW_DEGREES, 0.1).tolist(), key=alignment)
-    return best if abs(best) > 0.25 and alignment(best) > 1.05 * alignment(0) else 0
 
 
 def _codes(grey: Image.Image, page: Box) -> list[Code]:
