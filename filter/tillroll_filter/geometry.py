@@ -1,6 +1,7 @@
 """Boxes and stretches. On a page they are in millimetres from its top left corner."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -122,28 +123,28 @@ def clusters(boxes: list[Box], across: float, down: float) -> list[list[int]]:
 
 
 class Index:
-    """Boxes filed by where they are, so that those near a place are found without trying all."""
+    """Boxes filed by their rows, so that those near a place are found without trying all."""
 
-    _CELL_MM = (40, 6)
+    _ROW_MM = 6
 
     def __init__(self, boxes: Iterable[Box] = ()) -> None:
         self._boxes: list[Box] = []
-        self._cells: dict[tuple[int, int], list[int]] = {}
+        self._rows: defaultdict[int, list[int]] = defaultdict(list)
         for box in boxes:
             self.add(box)
 
     def add(self, box: Box) -> None:
-        for cell in self._cells_of(box):
-            self._cells.setdefault(cell, []).append(len(self._boxes))
+        for row in range(int(box[1] // self._ROW_MM), int(box[3] // self._ROW_MM) + 1):
+            self._rows[row].append(len(self._boxes))
         self._boxes.append(box)
 
     def touching(self, box: Box) -> list[int]:
         """Their numbers, in the order of adding."""
-        near = {number for cell in self._cells_of(box) for number in self._cells.get(cell, ())}
-        return sorted(number for number in near if box.touches(self._boxes[number]))
-
-    def _cells_of(self, box: Box) -> list[tuple[int, int]]:
-        width, height = self._CELL_MM
-        columns = range(int(box[0] // width), int(box[2] // width) + 1)
-        rows = range(int(box[1] // height), int(box[3] // height) + 1)
-        return [(column, row) for column in columns for row in rows]
+        left, top, right, bottom = box
+        found = set()
+        for row in range(int(top // self._ROW_MM), int(bottom // self._ROW_MM) + 1):
+            for number in self._rows.get(row, ()):
+                other = self._boxes[number]
+                if left < other[2] and other[0] < right and top < other[3] and other[1] < bottom:
+                    found.add(number)
+        return sorted(found)

@@ -169,5 +169,5 @@ def _rearranged(page: Page, content: Content, room: Room, wishes: Wishes) -> Ite
             yield from _rearranged(each, each.content(), room, wishes)
     elif block := analyse(content):
         body = phrases.body_size(content.words) if content.words else 10 * MM_PER_POINT
-        flow = Flow(room, type_sizes.for_page(body, room), [], wishes.cells)
+        flow = Flow(room, type_sizes.for_page(body, room), [], {}, wishes.cells)
         yield Rearranged(page, flow.placed, flow.place(block, Box(0, 0, room.width_mm, 0)))

@@ -37,6 +37,7 @@ class Flow(NamedTuple):
     room: Room
     sizes: TypeSizes
     placed: list[Placement]
+    measured: dict[tuple[Box, TypeSizes], tuple[float, float]]  # The widths of drawn paragraphs.
     cells: Cells | None = None  # Words go in the printer's own font wherever they can.
 
     @property
@@ -57,8 +58,11 @@ class Flow(NamedTuple):
         em = self.em
         match block:
             case Paragraph():
-                cells = self.for_one_line([block]).cells
-                return typing.widths(block, cells) if cells else wrapping.widths(block, self.sizes)
+                if cells := self.for_one_line([block]).cells:
+                    return typing.widths(block, cells)
+                if (key := (block.box, self.sizes)) not in self.measured:
+                    self.measured[key] = wrapping.widths(block, self.sizes)
+                return self.measured[key]
             case Stack():
                 least, natural = zip(*map(self.widths, block.parts), strict=True)
                 return max(least), max(natural)

@@ -60,6 +60,9 @@ class _Drawing:
         rect = self.rect(box)
         return not pixels.is_empty(rect) and pixels.extrema(image.crop(rect))[0] < _FAINT
 
+    def is_mostly_art(self, rect: Rect) -> bool:
+        return pixels.mean(self.art.crop(rect)) < pixels.mean(self.text.crop(rect))
+
     def wipe(self, image: Image.Image, box: Box) -> None:
         image.paste(WHITE, pixels.grown(self.rect(box), 1, 1, self.size))
 
@@ -76,9 +79,7 @@ def content(
     )
     # Bold words are suspected too. A code made of a font is coarse, so one look at them will do.
     suspects = [
-        each
-        if drawing.has_ink(drawing.art, drawing.box(each.rect).grown(-1, -1)) or each.bars
-        else each._replace(strokes_per_dot=0)
+        each if each.bars or drawing.is_mostly_art(each.rect) else each._replace(strokes_per_dot=0)
         for each in finding.suspects(canvas)
     ]
     codes = listing.codes(canvas, suspects, drawing.window)

@@ -3,6 +3,7 @@
 import ctypes
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 import pypdfium2_raw as pdfium
@@ -54,6 +55,8 @@ def to_millimetres(page: Handle) -> Matrix:
 
 def transformed(matrix: Matrix, x0: float, y0: float, x1: float, y1: float) -> Box:
     a, b, c, d, e, f = matrix
+    if not (b or c) and a > 0 > d and x0 <= x1 and y0 <= y1:  # As on most pages.
+        return Box(a * x0 + e, d * y1 + f, a * x1 + e, d * y0 + f)
     x, y = (a * (x0 + x1) + c * (y0 + y1)) / 2 + e, (b * (x0 + x1) + d * (y0 + y1)) / 2 + f
     across = (abs(a * (x1 - x0)) + abs(c * (y1 - y0))) / 2
     down = (abs(b * (x1 - x0)) + abs(d * (y1 - y0))) / 2
@@ -141,7 +144,7 @@ def pixel_size(image: Handle) -> tuple[int, int]:
 
 
 def fill_level(handle: Handle) -> int:
-    red, green, blue, alpha = (ctypes.c_uint() for _ in range(4))
+    red, green, blue, alpha = ctypes.c_uint(), ctypes.c_uint(), ctypes.c_uint(), ctypes.c_uint()
     pdfium.FPDFPageObj_GetFillColor(handle, red, green, blue, alpha)
     return round(0.3 * red.value + 0.59 * green.value + 0.11 * blue.value)
 
@@ -168,18 +171,25 @@ def is_invisible(text: PageObject) -> bool:
 
 
 def style(text: PageObject) -> Style:
-    a, b, c, d, _, _ = followed_by(_matrix(text.handle), text.matrix)
     points = ctypes.c_float()
     pdfium.FPDFTextObj_GetFontSize(text.handle, points)
-    degrees = math.degrees(math.atan2(b, a)) + (180 if points.value < 0 else 0)
-    straight = round(degrees / 90) * 90
-    degrees = (straight if abs(degrees - straight) < _UPRIGHT_DEGREES else round(degrees)) % 360
-    size = abs(points.value * (a * d - b * c)) / (math.hypot(a, b) or 1)
+    size, degrees = _size_and_angle(points.value, _matrix(text.handle)[:4], text.matrix)
     if degrees % 90 == 0:
         # A font of bitmaps may count its size in any unit.
         height = text.box.width if degrees % 180 else text.box.height
         size = size if height / 2.5 < size < height * 20 else height
     return Style(size, degrees, fill_level(text.handle))
+
+
+@lru_cache(64)  # A browser makes an object of each letter.
+def _size_and_angle(
+    points: float, own: tuple[float, float, float, float], outer: Matrix
+) -> tuple[float, float]:
+    a, b, c, d, _, _ = followed_by((*own, 0, 0), outer)
+    degrees = math.degrees(math.atan2(b, a)) + (180 if points < 0 else 0)
+    straight = round(degrees / 90) * 90
+    degrees = (straight if abs(degrees - straight) < _UPRIGHT_DEGREES else round(degrees)) % 360
+    return abs(points * (a * d - b * c)) / (math.hypot(a, b) or 1), degrees
 
 
 def font_of(text: Handle) -> Handle:

@@ -13,6 +13,7 @@ import numpy as np
 from PIL import Image, ImageChops
 
 from tillroll_filter.geometry import Box
+from tillroll_filter.read import pdf_objects, pdf_words
 from tillroll_filter.read.page import Word
 from tillroll_filter.read.pdf_words import Character
 from tillroll_filter.read.tracing import likeness
@@ -49,7 +50,11 @@ def checked(
 
 def _glyphs(characters: list[Character]) -> Iterator[tuple[int, str, Box]]:
     """The letters of a ligature share one box."""
-    for (font, box), same in itertools.groupby(characters, lambda each: (each.font, each.box)):
+
+    def glyph(each: Character) -> tuple[int, Box]:
+        return pdf_words.address(pdf_objects.font_of(each.owner)), each.box
+
+    for (font, box), same in itertools.groupby(characters, glyph):
         yield font, unicodedata.normalize("NFKC", "".join(each.text for each in same)), box
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pypdfium2_raw as pdfium
 
-from tillroll_filter.geometry import Box, Index, overlap, union
+from tillroll_filter.geometry import Box, Index, union
 from tillroll_filter.read import pdf_objects
 from tillroll_filter.read.page import Source, Word
 from tillroll_filter.read.pdf_objects import Handle, Matrix, Style
@@ -29,7 +29,7 @@ _NEVER_LAST = frozenset("（「『【〈《([¥￥$€£-−เแโใไ")
 class Character(NamedTuple):
     text: str
     box: Box  # On the page, turned so that it is upright.
-    font: int  # Its address.
+    owner: Handle  # Its text object.
 
 
 def address(handle: Handle) -> int:
@@ -48,7 +48,7 @@ def words(
     found = []
     for first, style, characters in _runs(text_page, styles, upright):
         baseline = _baseline(text_page, first, upright[int(style.degrees)])
-        is_bold = _is_bold(pdfium.FPDFText_GetTextObject(text_page, first))
+        is_bold = _is_bold(characters[0].owner)
         found += [
             (_word(part, style, baseline, is_bold), part) for part in _without_leaders(characters)
         ]
@@ -75,7 +75,6 @@ def _runs(
     """Characters with no space between them, after the index and the style of the first."""
     edges = left, right, bottom, top = [ctypes.c_double() for _ in range(4)]
     run: tuple[int, Style, list[Character]] | None = None
-    fonts: dict[int, int] = {}  # Of each text object.
     last_owner, letters = 0, 0  # The latest text object, and how many letters it has ended in.
     for index in range(pdfium.FPDFText_CountChars(text_page)):
         code = pdfium.FPDFText_GetUnicode(text_page, index)
@@ -91,9 +90,7 @@ def _runs(
         box = pdf_objects.transformed(matrix, left.value, bottom.value, right.value, top.value)
         if box.height < 0.01:  # A space by another name.
             continue
-        if owner not in fonts:
-            fonts[owner] = address(pdf_objects.font_of(handle))
-        character = Character(text, box, fonts[owner])
+        character = Character(text, box, handle)
         # A cell's text may touch the quantity in the next one, which is another object.
         is_next_cell = owner != last_owner and letters > 2 and text.isdigit()
         last_owner, letters = owner, (letters * (owner == last_owner) + 1) * text.isalpha()
@@ -109,7 +106,7 @@ def _carries_on(last: Box, box: Box, before: Style, style: Style) -> bool:
     size = before.size
     if style.degrees != before.degrees or not 0.8 < style.size / size < 1.25:
         return False
-    is_near = overlap(last.across, box.across) > -_WORD_GAP * size
+    is_near = max(box.left - last.right, last.left - box.right) < _WORD_GAP * size
     return is_near and abs(last.top + last.bottom - box.top - box.bottom) < 1.6 * size
 
 

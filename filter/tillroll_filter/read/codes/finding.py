@@ -88,7 +88,8 @@ def _examined(grey: Image.Image, rect: Rect) -> Suspect | None:
         return Suspect(rect, "upright", strokes_per_dot)
     if down >= 6 and down / height > 2 * across / width:
         return Suspect(rect, "sideways", strokes_per_dot)
-    if max(width, height) <= min(_SMUDGE_DOTS, 1.5 * min(width, height)) and max(across, down) > 1:
+    is_small_square = max(width, height) <= min(_SMUDGE_DOTS, 1.5 * min(width, height))
+    if is_small_square and max(across, down) > 1 and pixels.mean(grey.crop(rect)) < _INK:
         return Suspect(rect, None, 0.5)  # So fine a code runs together at this size.
     # A line of text is crossed at most three times from top to bottom.
     return Suspect(rect, None, strokes_per_dot) if min(across, down) >= 2.2 else None

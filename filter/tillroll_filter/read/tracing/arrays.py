@@ -16,7 +16,7 @@ Numbers = NDArray[np.intp]
 def _running(pick: np.ufunc, levels: Grey, length: int, axis: int, beyond: int | None) -> Grey:
     """The pick of each odd-sized window along an axis, in as many steps as its length has bits."""
     reach = length // 2
-    if not reach:
+    if not reach or _is_plain(levels, beyond):
         return levels
     margins = [(0, 0), (0, 0)]
     margins[axis] = (reach, reach)
@@ -30,6 +30,11 @@ def _running(pick: np.ufunc, levels: Grey, length: int, axis: int, beyond: int |
         result = pick(result[:-step], result[step:])
         covered += step
     return np.swapaxes(result, 0, axis)
+
+
+def _is_plain(levels: Grey, level: int | None) -> bool:
+    """Whether all of it has one level: that one, if it is given."""
+    return bool(levels.size and levels.min() == levels.max() and level in (None, levels.flat[0]))
 
 
 def lightest(levels: Grey, across: int, down: int, beyond: int | None = None) -> Grey:

@@ -124,6 +124,8 @@ def separate(grey: Grey, letter: float, is_drawn: bool = False) -> Separation:
 
 def _shares(levels: Grey, ground: Grey) -> Grey:
     """The light that each pixel gives back, as a share of its ground's."""
+    if ground.min() == WHITE:
+        return levels.copy()
     result = np.full(levels.shape, WHITE, np.uint8)
     darker = levels < ground
     # Near black, noise would be a large share.
