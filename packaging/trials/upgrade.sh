@@ -61,7 +61,7 @@ lpoptions -p counter -l >options
 for default in CutMedia=EndOfPage $old_ways; do
     grep -q "^${default%=*}/.*[*]${default#*=}" options || fail "the queue lacks $default."
 done
-print counter -P 1 invoice-a4.pdf  # This queue cuts after each page.
+print counter -P 2 invoice-a4.pdf  # Its first page is blank, and would now take paper.
 stop_daemon
 
 remove_and_purge
