@@ -60,10 +60,10 @@ def _patterns(shapes: list[Shape]) -> Levels:
     inks = np.pad(np.stack([shape.ink for shape in shapes]), ((0, 0), (2, 2), (2, 2)))
     for axis in (1, 2):
         inks = 2 * inks + np.roll(inks, 1, axis) + np.roll(inks, -1, axis)
-    rows = inks[:, 1:-1, 1:-1].reshape(len(shapes), -1)
+    rows: Levels = inks[:, 1:-1, 1:-1].reshape(len(shapes), -1)
     rows -= rows.mean(axis=1, keepdims=True)
-    patterns: Levels = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-6)
-    return patterns
+    rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-6)
+    return rows
 
 
 @cache
