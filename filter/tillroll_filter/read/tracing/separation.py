@@ -129,8 +129,10 @@ def _shares(levels: Grey, ground: Grey) -> Grey:
     result = np.full(levels.shape, WHITE, np.uint8)
     darker = levels < ground
     # Near black, noise would be a large share.
-    below = np.maximum(ground[darker], 48).astype(np.uint16)
-    result[darker] = WHITE - (ground[darker] - levels[darker]) * np.uint16(WHITE) // below
+    below = np.maximum(ground[darker], 48)
+    # Debian 12's NumPy widens bytes only when it is told to.
+    depth = (ground[darker] - levels[darker]).astype(np.uint16)
+    result[darker] = WHITE - depth * WHITE // below
     return result
 
 
