@@ -14,6 +14,7 @@ from tillroll_protocol.profile import Profile
 XON, XOFF = 0x11, 0x13
 POLL = b"\x10\x04\x01\x10\x04\x02\x10\x04\x03\x10\x04\x04"  # DLE EOT 1 to 4
 ASB_ON, ASB_OFF = b"\x1da\x0f", b"\x1da\x00"
+RECOVER_AND_CLEAR = b"\x10\x05\x02"
 ASK_MAKER, ASK_MODEL = b"\x1dIB", b"\x1dIC"  # GS I 66 and 67
 
 _ASK_DRAWER = b"\x1bu\x00"  # ESC u
@@ -108,7 +109,7 @@ def recovery(profile: Profile, condition: Condition) -> bytes:
         return b""
     # Some have only the form that also empties the buffer.
     keeps_buffer = profile.has("DLE ENQ", 1) and profile.status.dialect != "snbc"
-    return b"\x10\x05\x01" if keeps_buffer else b"\x10\x05\x02"
+    return b"\x10\x05\x01" if keeps_buffer else RECOVER_AND_CLEAR
 
 
 @lru_cache(maxsize=64)  # Idle printers all say the same.

@@ -198,3 +198,16 @@ def test_a_stop_inside_graphics_does_not_hang_a_printer_that_cannot_confirm():
     strike(till, "hot-head", 1000, seconds=1)
     assert till.print(job(SNBC, 1, 200)) is Outcome.UNCONFIRMED
     assert printed(till, 1, 200) == [0]
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_recovery_that_empties_the_buffer_leaves_real_time_status_on(count):
+    till = Till(SNBC, Link(bytes_per_second=3840), port_survives=True)
+    till.printer.inject("no-barrier")
+    till.print(document([]))
+    strike(till, "cutter-error", 400)
+    till.print(job(SNBC, count, 16))
+    till.printer.take_receipts(last_too=True)
+    assert till.print(job(SNBC, 1)) is Outcome.UNCONFIRMED
+    till.wait(5)
+    assert printed(till, 1) == [0]

@@ -272,12 +272,12 @@ class Delivery:
         overdue = clock.waited_seconds > SWALLOWED_SECONDS
         ready_seconds = dialogue.polling.ready_seconds(self._clock.waiting_since)
         lost = barrier.stage is Stage.LOST or ready_seconds > WAITS[self.phase].deadline_seconds
-        if dialogue.has_passed and self._receipts.paper is not Paper.PARTIAL:
+        is_midway = self._receipts.paper is Paper.PARTIAL
+        if dialogue.has_passed and not is_midway:
             self._settle()
 
         if not dialogue.confirms:
             # In the middle of a receipt DLE EOT may be switched off, and then no answer comes.
-            is_midway = self._receipts.paper is Paper.PARTIAL
             is_over = is_midway or not (dialogue.polls and dialogue.polling.is_owed)
         elif barrier.stage is Stage.IDLE:  # It has only just shown that it can confirm.
             self.outgoing += dialogue.ask_barrier(clock.now)
@@ -297,7 +297,7 @@ class Delivery:
                 clock.excused_at = clock.now
 
         if dialogue.stopped or not is_over:
-            self._ask(dialogue.chase(clock.now))
+            self._ask(dialogue.chase(clock.now, is_midway=is_midway))
             return
         if dialogue.polling.changed_at > clock.entered_at and not self._link.flow_control:
             self.outgoing += bytes(LEAST_PADDING)  # It stopped, and may have lost half a question.

@@ -158,15 +158,16 @@ class Dialogue:
         self._trace(f"Asked {_ID} with the id {self._id_bytes().decode()}.")
         return status.ask_id(self._id_bytes())
 
-    def chase(self, now: float) -> bytes:
-        """Whatever is due while we wait for a barrier."""
+    def chase(self, now: float, *, is_midway: bool = False) -> bytes:
+        """Whatever is due while we wait for a barrier, perhaps midway through a receipt."""
         polling = self.polling
         if self.stopped and (self.polls or self.asb_works):  # We will hear when it goes on.
             ignores_polls = polling.is_owed
             poll = self.poll_if_due(now)
             # In graphics DLE EOT may be off, and a muted printer drops the ASB frame that we await.
             # This makes it send another as soon as it runs.
-            return self._recovery(now) + poll + (self.asb_on() if poll and ignores_polls else b"")
+            report = self.asb_on() if poll and ignores_polls else b""
+            return self._recovery(now, is_midway) + poll + report
         if self.stopped:  # Only a barrier's reply can tell us that it has gone on.
             probe = self._probe(now) if self.barrier.is_open else self.ask_barrier(now)
             return probe + self.poll_if_due(now)
@@ -202,10 +203,14 @@ class Dialogue:
     def _id_bytes(self) -> bytes:
         return b"%04X" % (self._id % 0x10000)
 
-    def _recovery(self, now: float) -> bytes:
+    def _recovery(self, now: float, is_midway: bool) -> bytes:
         condition = self.polling.condition
         is_due = condition is not None and self.polling.recovery_is_due(now)
-        return status.recovery(self._profile, condition) if condition and is_due else b""
+        recovery = status.recovery(self._profile, condition) if condition and is_due else b""
+        if recovery == status.RECOVER_AND_CLEAR and not is_midway:
+            # The end of a receipt, which switches DLE EOT on again, may go with the buffer.
+            return recovery + commands.realtime_on(self._profile)
+        return recovery
 
     # What comes back
 
