@@ -73,16 +73,17 @@ def probe_with_a_second_id(patch):
     after(patch, Dialogue, "_take", miss_the_first)
 
 
+# Some faults break either of two promises, and Hypothesis's release decides which it meets first.
 @pytest.mark.parametrize(
     ("put_back", "broken_promise"),
     [
-        (leave_the_display_selected, "lost without a break"),
+        (leave_the_display_selected, "lost without a break|the job never ends"),
         (wait_for_automatic_status_to_fall_quiet, "the job never ends"),
         (never_forget_that_a_printer_confirms, "the job never ends"),
         (learn_from_a_single_byte, "the job never ends"),
         (take_a_single_byte_for_a_reply, "confirmed, but not on paper"),
         (forget_the_unanswered_greeting, "confirmed, but not on paper"),
-        (probe_with_a_second_id, "a duplicate without a break"),
+        (probe_with_a_second_id, "a duplicate without a break|given up"),
     ],
 )
 def test_the_search_finds_a_fault_that_is_put_back(monkeypatch, put_back, broken_promise):

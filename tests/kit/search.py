@@ -61,6 +61,7 @@ class Job(NamedTuple):
     receipts: list
     outcome: Outcome
     breaks: int
+    began_broken: bool  # The link or the power went just before its first byte.
 
 
 @functools.cache
@@ -119,6 +120,7 @@ class Shop(RuleBasedStateMachine):
     def print_a_job(self, count, drawer, cut, faults, interruption):
         till, printer = self.till, self.printer
         receipts = [_receipt(till.profile.id, next(self.numbers)) for _ in range(count)]
+        earlier_losses = printer.link_losses
         for name, share, seconds in faults:
             if self._can_be_noticed(name):
                 strike(till, name, int(share * sum(r.size for r in receipts)), seconds)
@@ -132,7 +134,7 @@ class Shop(RuleBasedStateMachine):
             self._interrupt(*interruption, start)
         outcome = self._run()
         breaks = len(self.breaks) + printer.link_losses - losses
-        self.jobs.append(Job(receipts, outcome, breaks))
+        self.jobs.append(Job(receipts, outcome, breaks, losses > earlier_losses))
 
         is_completed = outcome in (Outcome.PRINTED, Outcome.UNCONFIRMED)
         assert is_completed or till.delivery.cancelled, "given up, although the printer recovered"
@@ -146,11 +148,12 @@ class Shop(RuleBasedStateMachine):
         self.printer.mend()
         self.till.until(lambda: self.printer.is_idle, RECOVERY_SECONDS)
         paper = self.printer.receipts()
-        for index, (receipts, outcome, breaks) in enumerate(self.jobs):
+        for index, (receipts, outcome, breaks, _) in enumerate(self.jobs):
             order = found(paper, receipts)
             assert all(order.count(n) <= 1 + breaks for n in order), "a duplicate without a break"
             # A later job's break may take with it what this one had left in the buffer.
-            if outcome is Outcome.UNCONFIRMED and not any(j.breaks for j in self.jobs[index:]):
+            broke_later = any(job.breaks or job.began_broken for job in self.jobs[index + 1 :])
+            if outcome is Outcome.UNCONFIRMED and not (breaks or broke_later):
                 assert len(set(order)) == len(receipts), "lost without a break"
         pulses = Counter(pulse.on_ms for pulse in self.printer.pulses)
         assert len(self.printer.pulses) <= len(self.jobs), "a second pulse"
