@@ -5,7 +5,7 @@ import math
 import pytest
 from hypothesis import Phase
 
-from kit.search import search
+from kit.search import Shop, search
 from tillroll_backend.printer import dialogue
 from tillroll_backend.printer.barrier import Barrier, Stage
 from tillroll_backend.printer.dialogue import Dialogue
@@ -73,20 +73,24 @@ def probe_with_a_second_id(patch):
     after(patch, Dialogue, "_take", miss_the_first)
 
 
-# Some faults break either of two promises, and Hypothesis's release decides which it meets first.
 @pytest.mark.parametrize(
-    ("put_back", "broken_promise"),
+    "put_back",
     [
-        (leave_the_display_selected, "lost without a break|the job never ends"),
-        (wait_for_automatic_status_to_fall_quiet, "the job never ends"),
-        (never_forget_that_a_printer_confirms, "the job never ends"),
-        (learn_from_a_single_byte, "the job never ends"),
-        (take_a_single_byte_for_a_reply, "confirmed, but not on paper"),
-        (forget_the_unanswered_greeting, "confirmed, but not on paper"),
-        (probe_with_a_second_id, "a duplicate without a break|given up"),
+        leave_the_display_selected,
+        wait_for_automatic_status_to_fall_quiet,
+        never_forget_that_a_printer_confirms,
+        learn_from_a_single_byte,
+        take_a_single_byte_for_a_reply,
+        forget_the_unanswered_greeting,
+        probe_with_a_second_id,
     ],
 )
-def test_the_search_finds_a_fault_that_is_put_back(monkeypatch, put_back, broken_promise):
-    put_back(monkeypatch)
-    with pytest.raises(AssertionError, match=broken_promise):
-        search(max_examples=5000, phases=[Phase.generate], report_multiple_bugs=False)
+def test_the_search_finds_a_fault_that_is_put_back(put_back):
+    with pytest.MonkeyPatch.context() as patch:
+        put_back(patch)
+        with pytest.raises(AssertionError) as broken:
+            search(max_examples=5000, phases=[Phase.generate], report_multiple_bugs=False)
+    # Hypothesis tells the story as code. Without the fault, it must keep every promise.
+    story = [note for note in broken.value.__notes__ if note.startswith("state")]
+    assert story[-1] == "state.teardown()"
+    exec("\n".join(story), {"Shop": Shop})
