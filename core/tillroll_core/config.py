@@ -9,6 +9,9 @@ from tillroll_protocol.records import from_table, read_table, unreadable
 
 FORMAT = 1
 
+_POLL_SECONDS = 5.0
+_MOST_POLLS_A_SECOND = 25
+
 
 class Limits(NamedTuple):
     paper_mm: int = 30_000  # A job's length, copies included.
@@ -27,11 +30,17 @@ class QueueRules(NamedTuple):
 
 
 class Daemon(NamedTuple):
-    poll_seconds: float = 5.0  # 0: leave idle printers alone.
+    poll_seconds: float | None = None  # 0: leave idle printers alone.
     metrics_port: int = 0  # 0: no metrics.
     metrics_address: str = "127.0.0.1"
     hook: tuple[str, ...] = ()  # A program and its arguments, run on a change of state.
     keep_warm: bool = True
+
+    def seconds_between_polls(self, queue_count: int) -> float:
+        """Unless it is set, very many printers share a fixed number of polls a second."""
+        if self.poll_seconds is not None:
+            return self.poll_seconds
+        return max(_POLL_SECONDS, queue_count / _MOST_POLLS_A_SECOND)
 
 
 class Config(NamedTuple):

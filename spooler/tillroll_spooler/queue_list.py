@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from functools import partial
 from time import monotonic
 from typing import NoReturn
 
@@ -94,4 +95,5 @@ class QueueList:
             self._watchers.pop(name).stop()
             idle_cut.settle(name)
         if queue:
-            self._watchers[name] = Watcher(queue, self._cupsd, self._config)
+            count = partial(len, self._watchers)
+            self._watchers[name] = Watcher(queue, self._cupsd, self._config, count)

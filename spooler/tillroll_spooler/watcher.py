@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 DRAWER_LEFT_OPEN = "tillroll-drawer-open-warning"
 _OUR_REASONS = state.REASONS | {DRAWER_LEFT_OPEN}
 _LONGEST_BACK_OFF = 12  # In polls: a minute, by default.
-_SPACING_SECONDS = 0.001
+_SPACING_SECONDS = 0.002  # About as long as a poll takes.
 _DRY_SECONDS = 1.0  # A script that prints in a loop leaves the queue empty for less.
 _CUT_RETRY_SECONDS = 5.0
 
@@ -31,9 +31,12 @@ _places = itertools.count()
 
 
 class Watcher:
-    def __init__(self, queue: Queue, cupsd: Cupsd, config: Callable[[], Config]) -> None:
+    def __init__(
+        self, queue: Queue, cupsd: Cupsd, config: Callable[[], Config], count: Callable[[], int]
+    ) -> None:
+        """`count` gives how many queues are watched in all."""
         self.queue = queue
-        self._cupsd, self._config = cupsd, config
+        self._cupsd, self._config, self._count = cupsd, config, count
         self._now = state.UNKNOWN
         self._wake = threading.Event()
         self._polled = threading.Condition()
@@ -93,7 +96,7 @@ class Watcher:
         Far apart, each poll finds the processor's caches cold and costs four times as much. All at
         once, their threads fight over the interpreter.
         """
-        interval = self._config().daemon.poll_seconds
+        interval = self._config().daemon.seconds_between_polls(self._count())
         if not interval or self._polled_at == -math.inf:
             return -math.inf if interval else math.inf
         turn = math.floor((self._polled_at - self._offset) / interval + 0.01) + self._back_off

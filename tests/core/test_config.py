@@ -20,6 +20,15 @@ def test_a_file_saved_on_windows_loads_and_queues_ignore_case(home):
 
 
 @pytest.mark.parametrize(
+    ("line", "queue_count", "seconds"),
+    [("", 125, 5), ("", 200, 8), ("poll_seconds = 5", 200, 5), ("poll_seconds = 0", 200, 0)],
+)
+def test_very_many_printers_are_polled_less_often_unless_told(home, line, queue_count, seconds):
+    (home / "tillroll.toml").write_text(f"[daemon]\n{line}")
+    assert config.load().daemon.seconds_between_polls(queue_count) == seconds
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("[limits]\npage = 5", "limits.page is not a known key; use paper_mm, pages"),
