@@ -92,13 +92,7 @@ class Delivery:
 
     def connected(self, link: Link, record: Record, now: float) -> None:
         self._clock.now, self._absence = now, None
-        own = self.record  # A printer that comes back on another port brings its leftovers along.
-        record = record._replace(
-            padding=max(record.padding, own.padding),
-            torn=own.torn or record.torn,
-            answers_due=max(record.answers_due, own.answers_due),
-        )
-        self._greet(link, record, Event.LINK_MADE)
+        self._greet(link, record.with_leftovers_of(self.record), Event.LINK_MADE)
 
     def disconnected(self, why: str) -> None:
         """The link could not be made, or has broken."""

@@ -15,6 +15,7 @@ from tillroll_protocol.profile import PaperKind
 
 _ANSWERS_FORMAT = "1"
 _LEFTOVERS_FORMAT = "2"  # In 1, a torn piece was a flag, and its paper was not known.
+_TRAIL_FORMAT = "1"
 _LINE_BYTES = 256
 
 
@@ -26,13 +27,21 @@ class Record(NamedTuple):
     torn: PaperKind | None = None  # Part of a receipt may be hanging out of it, on such paper.
     answers_due: int = 0  # Not 0: it may yet answer barriers that an earlier connection sent.
 
+    def with_leftovers_of(self, other: "Record") -> "Record":
+        """For a printer that comes back on another port, and brings its leftovers along."""
+        return self._replace(
+            padding=max(self.padding, other.padding),
+            torn=other.torn or self.torn,
+            answers_due=max(self.answers_due, other.answers_due),
+        )
+
 
 class RecordFile:
     """Only for the holder of the lease. A disk that fails costs the record, never the job.
 
     Leftovers are filed under the device's key, for every queue that uses the device. What it
     answers is filed under the URI's name for it, because a by-id link follows a printer from port
-    to port.
+    to port. So is a trail: a copy of the leftovers, which counts only once the key has changed.
     """
 
     def __init__(self, device_key: str, device_name: str) -> None:
@@ -40,7 +49,13 @@ class RecordFile:
         name = crc32(device_name.encode(errors="replace"))
         self._answers_path = f"{folder}/{name:08x}.habits"
         self._leftovers_path = f"{folder}/{device_key}.mess"
+        self._key, self._trail_path = device_key, f"{folder}/{name:08x}.trail"
         self.record = _parse(_read(self._answers_path), _read(self._leftovers_path))
+        with suppress(ValueError):
+            last_key, *leftovers = _fields(_read(self._trail_path), _TRAIL_FORMAT)
+            if last_key != device_key:
+                self.record = self.record.with_leftovers_of(_with_leftovers(Record(), leftovers))
+                self._save_leftovers()
 
     def save(self, record: Record) -> None:
         old, self.record = self.record, record
@@ -48,8 +63,12 @@ class RecordFile:
             names = (",".join(sorted(names)) for names in (record.answered, record.ignored))
             _write(self._answers_path, _ANSWERS_FORMAT, *names, int(record.resets_at_close))
         if record[3:] != old[3:]:
-            fields = record.padding, record.torn or "", record.answers_due
-            _write(self._leftovers_path, _LEFTOVERS_FORMAT, *fields)
+            self._save_leftovers()
+
+    def _save_leftovers(self) -> None:
+        fields = self.record.padding, self.record.torn or "", self.record.answers_due
+        _write(self._leftovers_path, _LEFTOVERS_FORMAT, *fields)
+        _write(self._trail_path, _TRAIL_FORMAT, self._key, *fields)
 
 
 def _read(path: str) -> bytes:
@@ -70,9 +89,13 @@ def _parse(answers: bytes, leftovers: bytes) -> Record:
         answered, ignored, resets = _fields(answers, _ANSWERS_FORMAT)
         record = Record(_names(answered), _names(ignored), resets == "1")
     with suppress(ValueError):
-        padding, torn, due = _fields(leftovers, "1", _LEFTOVERS_FORMAT)
-        record = record._replace(padding=int(padding), torn=_paper(torn), answers_due=int(due))
+        record = _with_leftovers(record, _fields(leftovers, "1", _LEFTOVERS_FORMAT))
     return record
+
+
+def _with_leftovers(record: Record, fields: list[str]) -> Record:
+    padding, torn, due = fields
+    return record._replace(padding=int(padding), torn=_paper(torn), answers_due=int(due))
 
 
 def _fields(line: bytes, *formats: str) -> list[str]:
